@@ -1,0 +1,1 @@
+"""Any rational ODE model: simulation, equilibria, diagrams and export. Knows no crabs."""

@@ -1,0 +1,1 @@
+"""Survey files, curve fits and model ranking. Knows no paper."""
