@@ -21,3 +21,12 @@ FISHING: dict[str, sympy.Expr] = {
     "linear": f_l * A,
     "hyperbolic": f_h * A / (s + A),
 }
+
+# The simpler curves that each one turns into at a special value, or a limit, of b or s.
+NESTED: dict[str, tuple[str, ...]] = {
+    "hyperm": ("null", "linearm"),
+    "hyperAm": ("null",),
+    "rickerm": ("linearm",),
+    "ricker": ("linearm",),
+    "hyperbolic": ("linear",),
+}

@@ -1,0 +1,246 @@
+"""Fit recruitment and fishing curves, with their uncertainty."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from crabmodels.display import Table, Tabulated, progress
+from crabmodels.fisheries._search import Array, Search
+from crabmodels.fisheries.curves import FISHING, RECRUITMENT
+from crabmodels.fisheries.ranking import aicc, parameter_count, require_points
+
+
+class Fit(Tabulated):
+    """A least-squares fit, as made by ``fit_recruitment`` or ``fit_fishing``.
+
+    It holds ``form``, ``errors``, ``stock`` and ``observed`` as given; ``parameters`` and
+    ``standard_errors`` by name, with their ``covariance``; ``n`` points and ``k`` parameters,
+    counting the variance as R does; and ``residuals``, ``rss``, ``residual_sd``, ``r_squared``
+    and ``aicc``, which are all on the log scale under lognormal errors.
+
+    A fit is ``poorly_identified`` if it lies at a bound, or if its 95 % profile interval reaches
+    one; ``warning`` then says which, and is otherwise empty.
+    """
+
+    def __init__(self, form: str, stock: Array, observed: Array, errors: str) -> None:
+        self.form, self.errors, self.stock, self.observed = form, errors, stock, observed
+        self._search = search = Search(form, stock, errors == "lognormal")
+        self._data = data = self._transform(observed)
+        self.n, self.k = len(stock), parameter_count(form)
+        self._best = search.solve(data[None])[0]
+        level, self.residuals, response = search.project(data, self._best)
+        self._scale, self._bend = float(search.scale(level)), float(search.bend(self._best))
+        # An exact fit leaves only rounding error, whose size must not decide a ranking.
+        rounding = 1e-26 * (data @ data + self.n * search.lognormal)
+        self.rss = float(max(self.residuals @ self.residuals, rounding))
+        self.residual_sd = (self.rss / (self.n - self.k + 1)) ** 0.5
+        self.r_squared = round(1 - self.rss / float(self.n * data.var()), 13) + 0.0
+        self.aicc = aicc(self.rss, self.n, self.k)
+        self.parameters = self._named([self._scale, self._bend])
+        self.covariance = self._covariance(response)
+        self.standard_errors = self._named(np.sqrt(self.covariance.diagonal()).tolist())
+        self.warning = self._warning()
+        self.poorly_identified = bool(self.warning)
+
+    def predict(self, stock: ArrayLike) -> Array:
+        """Evaluate the fitted curve, which is the median under lognormal errors."""
+        return self._scale * self._shape(stock, self._bend)
+
+    def intervals(
+        self, level: float = 0.95, method: str = "profile", samples: int = 2000, seed: int = 0
+    ) -> dict[str, tuple[float, float]]:
+        """Give a confidence interval for each parameter.
+
+        The method is "profile" (as R's ``confint``, but an end that the data leave open is
+        infinite) or "bootstrap" (percentiles of ``bootstrap(samples, seed)``).
+        """
+        _choose("method", method, ("profile", "bootstrap"))
+        if method == "bootstrap":
+            tails = [1 - _upper_tail(level), _upper_tail(level)]
+            refits = self.bootstrap(samples, seed).values()
+            return self._named([tuple(np.quantile(each, tails).tolist()) for each in refits])
+        u, scales = self._region(level)
+        ends = np.array([[scales.min(), scales.max()], self._search.bend(u[[0, -1]])])
+        if self.k == 3 and u[0] == self._search.grid[0]:
+            ends[1, 0] = 0 if self._search.shape.rational else -np.inf
+        if self.k == 3 and u[-1] == self._search.grid[-1]:
+            ends[:, 1] = np.inf
+        return self._named(list(map(tuple, ends.tolist())))
+
+    def bootstrap(self, samples: int = 2000, seed: int = 0) -> dict[str, Array]:
+        """Refit to the curve plus resampled, centred residuals; give each parameter's values.
+
+        Every refit is a global one and none is dropped. A seed draws the same points for every
+        form, so the refits of different forms to the same data are paired.
+        """
+        for name, value, least in ("samples", samples, 1), ("seed", seed, 0):
+            if not isinstance(value, Integral) or value < least:
+                raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}")
+        search, random, refits = self._search, np.random.default_rng(seed), []
+        batch = max(1, 2**20 // (self.n + len(search.grid)))
+        for start in progress(range(0, samples, batch), "bootstrap"):
+            draws = random.integers(self.n, size=(min(batch, samples - start), self.n))
+            data = self._data - self.residuals + self.residuals[draws] - self.residuals.mean()
+            u = search.solve(data)
+            refits.append([search.scale(search.project(data, u)[0]), search.bend(u)])
+        return self._named(list(np.concatenate(refits, axis=1)))
+
+    def band(
+        self, stock: ArrayLike, level: float = 0.95, prediction: bool = False
+    ) -> tuple[Array, Array]:
+        """Give the lower and upper edges of the pointwise profile-likelihood band of the curve.
+
+        With ``prediction``, the band is for one new observation: the scatter about the curve is
+        added in quadrature, which is exact for a linear model. No edge goes below zero.
+        """
+        u, scales = self._region(level)
+        shapes = np.moveaxis(self._shape(stock, self._search.bend(u)), 0, -1)
+        low, high = (shapes * scales[0]).min(-1), (shapes * scales[1]).max(-1)
+        if not prediction:
+            return low, high
+        curve, scatter = self.predict(stock), self._quantile(level) * self.residual_sd
+        if self._search.lognormal:
+            with np.errstate(divide="ignore", invalid="ignore"):  # no stock, no recruits
+                gaps = np.nan_to_num(np.log([curve / low, high / curve]))
+            down, up = np.hypot(gaps, scatter)
+            return curve * np.exp(-down), curve * np.exp(up)
+        down, up = np.hypot([curve - low, high - curve], scatter)
+        return np.maximum(curve - down, 0), curve + up
+
+    def table(self) -> Table:
+        """List the estimates with their standard errors and profile intervals."""
+        header = [self.form, "estimate", "standard error", "95 % interval"]
+        rows = [
+            [name, self.parameters[name], self.standard_errors[name], interval]
+            for name, interval in self.intervals().items()
+        ]
+        if self.warning:
+            return Table([*header, "note"], [[*rows[0], ""], [*rows[1], self.warning]])
+        return Table(header, rows)
+
+    def _named(self, values: list) -> dict:
+        return dict(zip(self._search.shape.names, values, strict=False))
+
+    def _transform(self, values: Array) -> Array:
+        return np.log(values) if self._search.lognormal else values
+
+    def _shape(self, stock: ArrayLike, bend: ArrayLike) -> Array:
+        stock = _amounts("stock", stock)
+        log = self._search.shape.log(stock.ravel(), bend)
+        return np.exp(log).reshape(np.shape(bend) + stock.shape)
+
+    def _quantile(self, level: float) -> float:
+        return stdtrit(self.n - self.k + 1, _upper_tail(level))
+
+    def _region(self, level: float) -> tuple[Array, Array]:
+        limit = self.rss * (1 + 1e-15) + (self._quantile(level) * self.residual_sd) ** 2
+        return self._search.region(self._data, self._best, limit)
+
+    def _covariance(self, response: Array) -> Array:
+        """Invert the Gauss-Newton matrix in closed form, which stays accurate on a ridge."""
+        weights = (response * (1 if self._search.lognormal else self._scale)) ** 2
+        alone = self._scale**2 / weights.sum()
+        if self.k == 2:
+            return self.residual_sd**2 * np.array([[alone]])
+        slope = self._search.shape.slope(self.stock, self._bend)
+        mean = np.average(slope, weights=weights)
+        ridge = np.array([-self._scale * mean, 1])
+        with np.errstate(divide="ignore", over="ignore"):
+            along = np.outer(ridge, ridge) / (weights @ (slope - mean) ** 2)
+            return self.residual_sd**2 * (np.diag([alone, 0]) + along)
+
+    def _warning(self) -> str:
+        if self.k == 2:
+            return ""
+        (scale, _), (bend, (low, high)) = self.intervals().items()
+        if self._best == self._search.grid[-1]:
+            reason = f"the best fit is at the bound {bend} → ∞, so these values are arbitrary"
+        elif self._best == self._search.grid[0]:
+            reason = f"the best fit is at the lower bound of {bend}"
+        elif high == np.inf:
+            reason = f"on a ridge, along which {scale} and {bend} can grow without limit"
+        elif low in (0, -np.inf):
+            reason = f"the interval for {bend} reaches its lower bound"
+        else:
+            return ""
+        return f"poorly identified: {reason}"
+
+
+def fit_recruitment(
+    stock: ArrayLike, recruits: ArrayLike, form: str = "rickerm", errors: str = "additive"
+) -> Fit:
+    """Fit a stock-recruitment curve by least squares: globally, with no starting values.
+
+    The form is "null", "linearm", "hyperm", "hyperAm", "rickerm" or "rickerAm" as in Xu et al.,
+    or "ricker" for the usual alpha A exp(-b A). Errors are "additive" or "lognormal". Only
+    "ricker" may have a negative b, which would give the others a pole.
+
+    >>> fit = fit_recruitment([1, 2, 4, 6, 9, 12], [9, 13, 21, 22, 27, 26], "hyperm")
+    >>> round(fit.parameters["alpha"], 2), round(fit.aicc, 1), fit.poorly_identified
+    (12.07, 35.8, False)
+    """
+    _choose("form", form, RECRUITMENT)
+    return _fit(form, {"stock": stock, "recruits": recruits}, errors)
+
+
+def fit_fishing(
+    stock: ArrayLike, catch: ArrayLike, form: str = "linear", errors: str = "additive"
+) -> Fit:
+    """Fit the yearly catch to the stock: "linear", f_l A, or "hyperbolic", f_h A / (s + A).
+
+    >>> round(fit_fishing([10, 20, 30, 40], [3, 7, 8, 12]).parameters["f_l"], 4)
+    0.2967
+    """
+    _choose("form", form, FISHING)
+    return _fit(form, {"stock": stock, "catch": catch}, errors)
+
+
+def _fit(form: str, given: dict[str, ArrayLike], errors: str) -> Fit:
+    _choose("errors", errors, ("additive", "lognormal"))
+    columns = {name: _amounts(name, values) for name, values in given.items()}
+    stock, observed = columns.values()
+    if stock.ndim != 1 or stock.shape != observed.shape:
+        shapes = f"their shapes are {stock.shape} and {observed.shape}"
+        raise ValueError(f"{' and '.join(given)} must be two lists of the same length; {shapes}")
+    require_points(form, len(stock), parameter_count(form))
+    for name, values in columns.items():
+        if errors == "lognormal" and not values.all():
+            raise ValueError(
+                f"{name}[{values.argmin()}] is zero, which has no logarithm and so is impossible "
+                "under lognormal errors; use additive errors or leave the point out"
+            )
+        if np.ptp(values) <= 1e-12 * values.max():
+            raise ValueError(f"the data are flat: every value of {name} is {values[0]:g}")
+        if not 1e-20 < values.max() < 1e20:
+            raise ValueError(f"{name} reaches {values.max():g}; use units that bring it nearer 1")
+    if len(set(stock[stock > 0])) < parameter_count(form) - 1 or not observed[stock > 0].any():
+        raise ValueError(
+            f"the data are flat where the stock is above zero: {form} cannot be fitted"
+        )
+    return Fit(form, stock, observed, errors)
+
+
+def _amounts(name: str, given: ArrayLike) -> Array:
+    try:
+        values: Array = np.ma.array(given, dtype=float, copy=True).filled(np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold only numbers: {error}") from None
+    for index in np.flatnonzero(~np.isfinite(values) | (values < 0))[:1]:
+        raise ValueError(
+            f"{name}[{index}] is {values.flat[index]:g}; it must be finite and not negative"
+        )
+    return values
+
+
+def _choose(name: str, value: str, options: Collection[str]) -> None:
+    if value not in list(options):
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(options)}")
+
+
+def _upper_tail(level: float) -> float:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise ValueError(f"level must lie between 0 and 1, such as 0.95; got {level!r}")
+    return (1 + level) / 2

@@ -1,0 +1,161 @@
+"""Rank fits to the same data by Akaike's criterion, corrected for small samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from crabmodels.display import Table, Tabulated
+from crabmodels.fisheries.curves import FISHING, NESTED, RECRUITMENT, A
+
+if TYPE_CHECKING:
+    from crabmodels.fisheries.fitting import Fit
+
+
+class Rank(NamedTuple):
+    """One model's line in a ranking. K counts the variance."""
+
+    k: int
+    rss: float
+    aicc: float
+    delta: float
+    weight: float
+    r_squared: float
+
+
+class LikelihoodRatio(NamedTuple):
+    """A test of a curve against a special case of it, on one degree of freedom.
+
+    Where the special case lies at a bound of b or s, the p-value errs on the high side.
+    """
+
+    simpler: str
+    fuller: str
+    chi_squared: float
+    p_value: float
+
+
+@dataclass(frozen=True, repr=False)
+class Ranking(Tabulated):
+    """The ``rows`` by model name, best first, and the ``tests`` of all nested pairs."""
+
+    rows: dict[str, Rank]
+    tests: list[LikelihoodRatio]
+
+    @property
+    def best(self) -> str:
+        """The name of the model with the lowest AICc."""
+        return next(iter(self.rows))
+
+    def table(self) -> Table:
+        """List the models from the lowest AICc to the highest."""
+        rows = [
+            [name, k, rss, f"{value:.1f}", f"{delta:.2f}", f"{weight:.3f}", round(r_squared, 3)]
+            for name, (k, rss, value, delta, weight, r_squared) in self.rows.items()
+        ]
+        return Table(["model", "K", "RSS", "AICc", "ΔAICc", "weight", "r²"], rows)
+
+    def tests_table(self) -> Table:
+        """List the likelihood-ratio tests."""
+        rows = [[*test[:2], f"{test.chi_squared:.2f}", test.p_value] for test in self.tests]
+        return Table(["simpler", "fuller", "χ²", "p"], rows, digits=2)
+
+
+def rank_fits(
+    fits: Iterable[Fit] | Mapping[str, Fit | float | tuple[float, int]], n: int | None = None
+) -> Ranking:
+    """Rank fits by AICc, with Akaike weights, r² and likelihood-ratio tests.
+
+    Give fits to the same data under the same errors. Or give ``n``, the number of points, and a
+    mapping from each form to its residual sum of squares, or from any name to ``(rss, K)``;
+    r² is then known only if "null" is among them.
+
+    >>> rank_fits({"null": 120.0, "hyperm": 80.0}, n=20)
+    model   K  RSS  AICc  ΔAICc  weight  r²
+    hyperm  3  80   92.0  0.00   0.934   0.333
+    null    2  120  97.3  5.32   0.066   0
+    """
+    named: dict[str, Any] = dict(fits) if isinstance(fits, Mapping) else _by_form(list(fits))
+    if not named:
+        raise ValueError("there are no fits to rank")
+    if all(hasattr(fit, "rss") for fit in named.values()):
+        n = _common_size(list(named.values()), n)
+        sizes = {name: (fit.rss, fit.k) for name, fit in named.items()}
+        explained = {name: fit.r_squared for name, fit in named.items()}
+    elif isinstance(n, int | np.integer):
+        sizes = {name: _bare(name, value, n) for name, value in named.items()}
+        total = sizes.get("null", [math.nan])[0]
+        explained = {name: 1 - rss / total for name, (rss, _) in sizes.items()}
+    else:
+        raise ValueError(f"to rank sums of squares, give n, the number of points; got {n!r}")
+    scores = {name: aicc(rss, n, k) for name, (rss, k) in sizes.items()}
+    deltas = {name: score - min(scores.values()) for name, score in scores.items()}
+    evidence = sum(math.exp(-delta / 2) for delta in deltas.values())
+    rows = {
+        name: Rank(
+            *sizes[name][::-1], scores[name], d, math.exp(-d / 2) / evidence, explained[name]
+        )
+        # Rounding keeps noise from ordering two forms that have met in the same limit.
+        for name, d in sorted(deltas.items(), key=lambda item: round(item[1], 5))
+    }
+    forms = {getattr(fit, "form", name): name for name, fit in named.items()}
+    pairs = [(simpler, form) for form in forms for simpler in NESTED.get(form, ())]
+    return Ranking(rows, [_test(forms[a], forms[b], rows, n) for a, b in pairs if a in forms])
+
+
+def aicc(rss: float, n: int, k: int) -> float:
+    """Give AICc for normal errors, with the constants that R includes."""
+    return n * (math.log(2 * math.pi * rss / n) + 1) + 2 * k * n / (n - k - 1)
+
+
+def parameter_count(form: str) -> int:
+    """Give K: the curve's parameters, and one for the variance."""
+    return len((RECRUITMENT | FISHING)[form].free_symbols - {A}) + 1
+
+
+def require_points(name: str, n: int, k: int) -> None:
+    """Refuse a sample for which AICc is not defined."""
+    if n < k + 2:
+        raise ValueError(f"too few points: the AICc of {name} needs at least {k + 2}, not {n}")
+
+
+def _by_form(fits: list[Fit]) -> dict[str, Fit]:
+    named = {fit.form: fit for fit in fits if hasattr(fit, "form")}
+    if len(named) != len(fits):
+        raise ValueError("give one fit of each form, or a mapping from names to fits or to RSS")
+    return named
+
+
+def _common_size(fits: list[Fit], n: int | None) -> int:
+    first = fits[0]
+    for fit in fits:
+        same = np.array_equal([fit.stock, fit.observed], [first.stock, first.observed])
+        if not same or fit.errors != first.errors:
+            raise ValueError(
+                f"{first.form} and {fit.form} differ in their {'errors' if same else 'data'}, "
+                "so their AICc values cannot be compared"
+            )
+    if n not in (None, first.n):
+        raise ValueError(f"n is {n}, but the fits have {first.n} points")
+    return first.n
+
+
+def _bare(name: str, value: Any, n: int) -> tuple[float, int]:
+    if not isinstance(value, tuple | list):
+        value = value, parameter_count(name) if name in RECRUITMENT | FISHING else None
+    if len(value) != 2 or not isinstance(value[1], Integral) or value[1] < 1:
+        raise ValueError(f"the number of parameters of {name!r} is unknown; give (rss, K)")
+    if not (isinstance(value[0], Real) and 0 < float(value[0]) < math.inf):
+        raise ValueError(f"the RSS of {name} must be a positive number; got {value[0]!r}")
+    require_points(name, n, int(value[1]))
+    return float(value[0]), int(value[1])
+
+
+def _test(simpler: str, fuller: str, rows: dict[str, Rank], n: int) -> LikelihoodRatio:
+    statistic = max(n * math.log(rows[simpler].rss / rows[fuller].rss), 0.0)
+    return LikelihoodRatio(simpler, fuller, statistic, math.erfc(math.sqrt(statistic / 2)))
