@@ -1,0 +1,232 @@
+"""The paper's estimation, on any survey: from January counts to fitted curves."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+
+import numpy as np
+
+from crabmodels.display import Table, Tabulated, number
+from crabmodels.fisheries.curves import FISHING, RECRUITMENT
+from crabmodels.fisheries.fitting import Fit, fit_fishing, fit_recruitment
+from crabmodels.fisheries.ranking import Ranking, rank_fits
+from crabmodels.fisheries.survey import Survey, read_survey
+
+# The paper's inputs. Rates are per year.
+AREA = 9812.0  # km² sampled by the survey
+ADULT_MORTALITY = 0.9
+JUVENILE_MORTALITY = 1.5
+USUAL_FISHING = 0.294  # its f_l, which stands in where the exploitation is unknown
+MEAN_RECRUITS = 118.0  # per 1000 m² on 1 September
+SPAWNING_YEARS = (1990, 2017)
+FISHING_YEARS = (1990, 2008)
+FORMS = tuple(form for form in RECRUITMENT if form != "ricker")
+
+Years = tuple[int, int] | str | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Pairs(Tabulated):
+    """Each spawning year's females, per 1000 m², at every step from the survey to the model.
+
+    ``adults`` are counted in January and ``spawners`` are those left on 1 August, under the
+    yearly rate ``fishing``, which is the paper's constant where it is not ``known``.
+    ``juveniles`` are counted the next January, and ``recruits`` are the females that they imply
+    on 1 September.
+    """
+
+    years: np.ndarray
+    adults: np.ndarray
+    fishing: np.ndarray
+    known: np.ndarray
+    spawners: np.ndarray
+    juveniles: np.ndarray
+    recruits: np.ndarray
+
+    def table(self) -> Table:
+        """List the conversion year by year."""
+        source = np.where(self.known, "exploitation", "constant").tolist()
+        header = "year", "January adults", "fishing rate", "from", "August spawners"
+        columns = self.years, self.adults, self.fishing, source, self.spawners
+        rows = zip(*columns, self.juveniles, self.recruits, strict=True)
+        return Table([*header, "next January's juveniles", "September recruits"], rows, digits=3)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Estimation(Tabulated):
+    """All that ``estimate`` found, and the ``assumptions`` that it made, as sentences.
+
+    ``fits`` holds the six recruitment fits to the ``pairs``, and ``fishing`` the two fits to the
+    catches of ``fishing_years``; it is empty if the survey gives too few exploitation figures.
+    """
+
+    pairs: Pairs
+    fits: dict[str, Fit]
+    ranking: Ranking
+    fishing: dict[str, Fit]
+    fishing_years: np.ndarray
+    juvenile_multiplier: float
+    area: float
+    assumptions: tuple[str, ...]
+
+    def table(self) -> Table:
+        """Rank the recruitment curves."""
+        return self.ranking.table()
+
+
+def estimate(
+    survey: Survey | None = None,
+    years: Years = None,
+    errors: str = "additive",
+    juvenile_multiplier: float | None = None,
+    area: float = AREA,
+) -> Estimation:
+    """Convert a survey (by default, the shipped one) and fit the paper's curves to it.
+
+    ``years`` is the first and last spawning year, or "all". By default it is the paper's
+    1990-2017 (1990-2008 for fishing) if the survey spans those years, and otherwise all.
+
+    ``juvenile_multiplier`` turns the survey's juveniles into true female juveniles. The paper's
+    is unpublished. The default is the one that gives the shipped table the paper's mean of 118
+    recruits; it describes the gear, so it is not calibrated again for other files or years.
+    ``area`` is in km².
+
+    >>> result = estimate()
+    >>> len(result.pairs.years), round(result.fits["rickerm"].parameters["alpha"], 1)
+    (28, 33.6)
+    """
+    survey = read_survey() if survey is None else survey
+    if not isinstance(survey, Survey):
+        raise ValueError(f"survey must come from read_survey(path); got {survey!r}")
+    multiplier = _calibrated() if juvenile_multiplier is None else juvenile_multiplier
+    for name, value in ("juvenile_multiplier", multiplier), ("area", area):
+        if not (isinstance(value, Real) and 0 < value < math.inf):
+            raise ValueError(f"{name} must be a positive number; got {value!r}")
+    span, chosen = _span(survey, years)
+    pairs, dropped = _pairs(survey, span, multiplier, area)
+    _check(pairs, span, errors, dropped)
+    fits = {form: fit_recruitment(pairs.spawners, pairs.recruits, form, errors) for form in FORMS}
+    fishing, fished, on_fishing = _fishing(survey, years, errors, area)
+    origin = f"calibrated to the paper's mean of {MEAN_RECRUITS:g} recruits on the shipped table"
+    assumptions = (
+        f"{len(pairs.years)} pairs, from the spawning years {span[0]}-{span[1]}{chosen}.",
+        *dropped,
+        f"Densities are females per 1000 m², over {area:g} km². Errors are {errors}.",
+        f"Spawners are January's adult females after 7 months of fishing and of natural mortality "
+        f"at {ADULT_MORTALITY} a year.",
+        *_on_rates(pairs),
+        f"Recruits are the next January's juveniles, multiplied by {number(multiplier)} "
+        f"({origin if juvenile_multiplier is None else 'as given'}), before 4 months of "
+        f"mortality at {JUVENILE_MORTALITY} a year.",
+        on_fishing,
+    )
+    ranking = rank_fits(fits)
+    return Estimation(pairs, fits, ranking, fishing, fished, multiplier, area, assumptions)
+
+
+@cache
+def _calibrated() -> float:
+    return MEAN_RECRUITS / float(_pairs(read_survey(), SPAWNING_YEARS, 1, AREA)[0].recruits.mean())
+
+
+def _span(survey: Survey, years: Years) -> tuple[tuple[int, int], str]:
+    """Settle the spawning years, and say why they are these."""
+    first, last = int(survey.years[0]), int(survey.years[-1]) - 1
+    if years is None and first <= SPAWNING_YEARS[0] and last >= SPAWNING_YEARS[1]:
+        more = (first, last) != SPAWNING_YEARS
+        return SPAWNING_YEARS, ", the paper's" + f" (the survey allows {first}-{last})" * more
+    if years is None or (isinstance(years, str) and years == "all"):
+        return (first, last), ", all that the survey allows"
+    ends: list = list(years) if isinstance(years, tuple | list) else []
+    if len(ends) != 2 or not all(isinstance(end, Integral) for end in ends) or ends[0] > ends[1]:
+        raise ValueError(f"years must be 'all' or (first, last), as in (1990, 2017); got {years!r}")
+    span = max(int(ends[0]), first), min(int(ends[1]), last)
+    if span[0] > span[1]:
+        raise ValueError(f"years {ends[0]}-{ends[1]} lie outside the survey's {first}-{last}")
+    return span, f" (the survey allows only {first}-{last})" * (span != tuple(ends))
+
+
+def _in_years(survey: Survey, series: np.ndarray, years: np.ndarray) -> np.ndarray:
+    by_year = dict(zip(survey.years.tolist(), series, strict=True))
+    return np.array([by_year.get(year, np.nan) for year in years.tolist()])
+
+
+def _pairs(
+    survey: Survey, span: tuple[int, int], multiplier: float, area: float
+) -> tuple[Pairs, list[str]]:
+    years = np.arange(span[0], span[1] + 1)
+    per_million = 1000 / area  # a million crabs over `area` km², in crabs per 1000 m²
+    adults = per_million * _in_years(survey, survey.adult_females, years)
+    juveniles = per_million * _in_years(survey, survey.juveniles, years + 1)
+    exploitation = _in_years(survey, survey.female_exploitation, years)
+    for year in years[exploitation >= 1][:1]:
+        raise ValueError(f"the female exploitation of {year} is 100 %, which leaves no spawners")
+    known = np.isfinite(exploitation)
+    fishing = np.where(known, -np.log1p(-exploitation), USUAL_FISHING)
+    spawners = adults * np.exp(-(ADULT_MORTALITY + fishing) * 7 / 12)
+    recruits = multiplier * juveniles * math.exp(JUVENILE_MORTALITY * 4 / 12)
+    dropped = [
+        f"Dropped the spawning year {year}: the survey has no {what} for {year + lag}."
+        for what, series, lag in [("adult females", adults, 0), ("juveniles", juveniles, 1)]
+        for year in years[np.isnan(series)]
+    ]
+    keep = np.isfinite(spawners + recruits)
+    columns = years, adults, fishing, known, spawners, juveniles, recruits
+    return Pairs(*(column[keep] for column in columns)), sorted(dropped)
+
+
+def _check(pairs: Pairs, span: tuple[int, int], errors: str, dropped: list[str]) -> None:
+    """Refuse by year what the fits would refuse by position."""
+    if len(pairs.years) < 5:
+        raise ValueError(
+            f"too few points: AICc needs 5 spawning years with adult females and the next year's "
+            f"juveniles, and {span[0]}-{span[1]} has {len(pairs.years)}. {' '.join(dropped[:4])}"
+        )
+    for what, series, lag in ("adult females", pairs.adults, 0), ("juveniles", pairs.juveniles, 1):
+        if errors == "lognormal" and not series.all():
+            raise ValueError(
+                f"the {what} of {pairs.years[series.argmin()] + lag} are zero, which is impossible "
+                "under lognormal errors; use additive errors or leave that cell empty"
+            )
+
+
+def _on_rates(pairs: Pairs) -> Iterable[str]:
+    if pairs.known.any():
+        years = _runs(pairs.years[pairs.known])
+        yield f"The fishing rate is -ln(1 - female exploitation) in {years}."
+    if not pairs.known.all():
+        years = _runs(pairs.years[~pairs.known])
+        yield f"Exploitation is unknown in {years}: fishing there is the paper's {USUAL_FISHING}."
+
+
+def _fishing(
+    survey: Survey, years: Years, errors: str, area: float
+) -> tuple[dict[str, Fit], np.ndarray, str]:
+    # The paper speaks of correcting the juveniles only for recruitment, so these are as counted.
+    females = (survey.adult_females + survey.juveniles / 2) * 1000 / area
+    catch = survey.female_exploitation * females
+    used = np.isfinite(catch)
+    span = FISHING_YEARS if years is None else (0, math.inf) if isinstance(years, str) else years
+    within = used & (survey.years >= span[0]) & (survey.years <= span[1])
+    spanned = survey.years[0] <= span[0] and survey.years[-1] >= span[1] and within.sum() >= 5
+    used = within if years is not None or spanned else used
+    if used.sum() < 5:
+        reason = f"they need female exploitation for 5 years, and have it for {used.sum()}"
+        return {}, survey.years[:0], f"The fishing curves are not fitted: {reason}."
+    try:
+        fits = {form: fit_fishing(females[used], catch[used], form, errors) for form in FISHING}
+    except ValueError as error:
+        return {}, survey.years[:0], f"The fishing curves are not fitted: {error}."
+    note = (
+        f"The fishing curves use {_runs(survey.years[used])}. The stock is January's adult females "
+        "plus half its juveniles, and the catch is derived: exploitation times stock."
+    )
+    return fits, survey.years[used], note
+
+
+def _runs(years: np.ndarray) -> str:
+    """Write years as in '2014-2020, 2024'."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
