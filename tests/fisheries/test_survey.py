@@ -1,0 +1,284 @@
+"""The survey as people save it: read rightly, or refused with the place and the value."""
+
+import csv
+import datetime
+import io
+import random
+import re
+import zipfile
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from crabmodels import read_survey
+
+SHIPPED = (files("crabmodels.fisheries") / "winter_dredge_survey.csv").read_text()
+HEADER, *BODY = csv.reader(io.StringIO(SHIPPED))
+NUMBERS = np.genfromtxt(io.StringIO(SHIPPED), delimiter=",", skip_header=1)
+EXPECTED = NUMBERS / [1, 1, 1, 1, 1, 100, 100]
+FIELDS = ["years", "juveniles", "adult_females", "adult_males", "total"]
+FIELDS += ["female_exploitation", "both_sexes_exploitation"]
+OUTSIDE = Path(__file__).parents[3] / "shared/outside/survey_with_exploitation_1990_2020.csv"
+TOP = "year,juveniles,adult females,female exploitation\n"
+PLAIN = ["Year", "Juveniles", "Adult females", "Female exploitation"]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, encoding="utf-8"):
+        file = tmp_path / "mine.csv"
+        file.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+        return read_survey(file)
+
+    return read
+
+
+def matrix(survey):
+    return np.column_stack([getattr(survey, name) for name in FIELDS])
+
+
+def delimited(rows, delimiter=","):
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=delimiter).writerows(rows)
+    return stream.getvalue()
+
+
+def workbook(*sheets, formats=()):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"S{number}")
+        for row in rows:
+            sheet.append(row)
+        for cell, style in formats:
+            sheet[cell].number_format = style
+    del book["Sheet"]
+    book.save(stream)
+    return stream.getvalue()
+
+
+def test_shipped_table():
+    survey = read_survey()
+    assert_array_equal(matrix(survey), EXPECTED)
+    assert survey.years.dtype.kind == "i"
+    assert survey.source == "winter_dredge_survey.csv"
+    assert survey.notes[-1] == "Female exploitation is known for 8 of 37 years."
+    assert repr(survey).splitlines()[25].split() == ["2014", "199", "69", "29", "297", "0.17", "–"]
+
+
+@pytest.mark.skipif(not OUTSIDE.exists(), reason="the third-party survey file is absent")
+def test_a_file_from_elsewhere():
+    survey, table = read_survey(OUTSIDE), np.genfromtxt(OUTSIDE, delimiter=",", names=True)
+    assert_array_equal(survey.juveniles, table["age0_both_sexes_M"])
+    assert_array_equal(survey.adult_females, table["age1plus_female_M"])
+    assert_array_equal(survey.female_exploitation, table["female_exploitation_pct"] / 100)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_any_mixture_of_habits_gives_the_same_table(read, seed):
+    rng = random.Random(seed)
+    delimiter, decimal = rng.choice([",.", ",,", ";,", ";.", "\t.", "\t,", "|."])
+    unit, scale = rng.choice([("", 1), (" (millions)", 1), (", 000s", 1e3), ("", 1e6)])
+    group = rng.choice(["", "\xa0", "'", "," if decimal == "." else "."])
+    winter = rng.choice(["{1}", "{0}-{2:02}", "{0}/{1}", "Winter {0}–{2:02}", "{1}*"])
+    rate, times = rng.choice([("{:.0f}", 100), ("{:.1f}%", 100), ("{:.0f} %", 100), ("{:.3f}", 1)])
+    unknown = rng.choice(["", "TBD", "n/a", "NA", "—", "#N/A", "no data"])
+    marks = str.maketrans({",": group, ".": decimal})
+
+    def written(year, *values):
+        counts = [f"{value * scale:,.1f}".translate(marks) for value in values[:4]]
+        rates = [unknown if np.isnan(u) else rate.format(u * times) for u in values[4:]]
+        year = winter.format(int(year) - 1, int(year), int(year) % 100)
+        return [year, *counts, *(u.replace(".", decimal) for u in rates)]
+
+    counts = [name + unit for name in ("Age-0", "Age 1+ females", "Adult males", "Total")]
+    header = ["Survey year", *counts, "Female exploitation", "Exploitation, both sexes"]
+    header = list(map(rng.choice([str, str.upper, str.lower]), header))
+    body = [written(*row) for row in EXPECTED]
+    rng.shuffle(body)
+    order = rng.sample(range(7), 7)
+    rows = [[row[i] for i in order] for row in (header, *body, ["Mean", *body[0][1:]])]
+    if order[0] == 0 or rng.random() < 0.5:
+        rows = [["Blue crabs by year, 1990–2026"], [], *rows, [], ["Source: MDNR, 2019; VIMS"]]
+    encodings = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+    survey = read(delimited(rows, delimiter), rng.choice([*encodings, "mac_roman"]))
+    assert_allclose(matrix(survey), EXPECTED, rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "YEAR,Recruits,Spawning-age females,% of females harvested",
+        "Yr,YOY,AdultFemales,FemaleExploitationRate",
+        "Winter,Young of the year,Mature female crabs,Harvest rate (%)",
+        "Survey Year (Year Survey Ended),Number of Juvenile Crabs in Millions (both sexes),"
+        "Number of Mature Female Crabs in Millions,Percentage of Female Crabs Harvested",
+        "year,juv,adult_f,u",
+        "Year,Juveniles¹,Adult females (×10⁶),Exploitation†",
+        "year,juveniles,adults,exploitation_pct",
+        "Year,Juveniles,Adult females,Exploitation\n,(millions),(millions),(%)",
+        ",Abundance (millions),,Exploitation\nYear,Juveniles,Adult females,Females",
+        "Year,Juveniles,Adults,Exploitation\n,Both sexes,Females,Females",
+        "sep=,\nWinter dredge survey,,,\nUpdated,2026,,\n" + TOP + "Before the 2008 rules,,,",
+    ],
+)
+def test_headings(read, header):
+    survey = read(header + "\n1990,463,117,23\n1991,356,227.5,17\n")
+    expected = [[1990, 463, 117, 0.23], [1991, 356, 227.5, 0.17]]
+    assert_array_equal(matrix(survey)[:, [0, 1, 2, 5]], expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "juveniles", "females", "note"),
+    [
+        ("year,juvenile females,adult females\n1990,50,7", 100, 7, "doubled"),
+        ("year,juvenile females,juveniles,adult females\n1990,50,90,7", 90, 7, "use column 2"),
+        ("year,juveniles,adults\n1990,50,7", 50, 7, "assumed"),
+        ("year,juveniles,adults,adult females\n1990,50,12,7", 50, 7, "use column 3"),
+        ("year,juveniles,adult females,adult females SE\n1990,50,7,1", 50, 7, "use column 4"),
+        ("Crabs, in thousands\n" + TOP + "1990,500,70,", 0.5, 0.07, "title or a footnote"),
+        (TOP + "1990,50,7,\nHarvest is in thousands of pounds", 50, 7, "Skipped row 3"),
+        ("year,juveniles (billions),adult females (10^3)\n1990,0.5,7000", 500, 7, "billions"),
+        (TOP + "1990,463²,117 (provisional),", 463, 117, "footnote marks"),
+        (TOP + "1990,463a,117[1],", 463, 117, "footnote marks"),
+        (TOP + '1990,"1,234",7,', 1234, 7, "in millions"),
+        ("year;juveniles;adult females\n1990;1,234;7,5", 1.234, 7.5, "in millions"),
+        ("year;juveniles;adult females\n1990;1.234;7,5", 1234, 7.5, "in millions"),
+        ("year  juveniles  adult_females\n1990  463  117", 463, 117, "in millions"),
+        (TOP + "1990,5,7,\n1993,5,7,", 5, 7, "no row for 1991, 1992"),
+        (TOP + "1990,5,7,\n1991,5,TBD,", 5, 7, "Adult females are unknown for 1991"),
+        (TOP + "1990,5,7\n1991,5,7,20", 5, 7, "short rows: 2"),
+        (TOP + "1990,5,7,\n" + TOP + "Average 1990-91,5,7,", 5, 7, "row 4"),
+        ("year,juveniles,adult females,total\n1990,50,7,20", 50, 7, "exceeds the total in 1990"),
+    ],
+)
+def test_choices_are_noted(read, text, juveniles, females, note):
+    survey = read(text)
+    assert (survey.juveniles[0], survey.adult_females[0]) == (juveniles, females)
+    assert note in " ".join(survey.notes)
+
+
+def test_per_cent_signs_settle_a_mixed_column(read):
+    survey = read(TOP + "1990,5,7,23%\n1991,5,7,0.5%\n1992,5,7,0.23\n1993,5,7,0")
+    assert_array_equal(survey.female_exploitation, [0.23, 0.005, 0.23, 0])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TOP + "1990,5,7,\n1989-90,5,7,", r"row 3, column 1 .*'1989-90' repeats .* row 2"),
+        (TOP + "1990,5,−7,", r"row 2, column 3 \('adult females'\): '-7' is negative"),
+        (TOP + "1990,5,7,\n199l,5,7,", "row 3, column 1 .*'199l' is not a year"),
+        (TOP + "1990,5,7,\n1991-95,5,7,", "'1991-95' is not a year"),
+        (TOP + "1990,5,7,\n,5,7,", "row 3, column 1 .*'' is not a year"),
+        (TOP + "90,5,7,\n1991,5,7,", "row 2, .*'90' is not a year"),
+        (TOP + "1990,<5,7,", "'<5' is not a number"),
+        (TOP + "1990,5 (thousands),7,", "is not a number"),
+        (TOP + "1990,1e999,7,", "'1e999' is impossible"),
+        (TOP + "1990,5%,7,", "is a percentage"),
+        (TOP + "1990,5,7,100", "'100' is impossible"),
+        (TOP + "1990,5,7,23\n1991,5,7,0.23\n1992,5,7,20", "row 3, .*'0.23' could be a fraction"),
+        (TOP + "1990,463000,7,", "'463000' is in an unknown unit"),
+        (TOP + "1990,463,7,\n1991,4e8,7,\n1992,463,7,", "row 3, .*'4e8' is impossible"),
+        (TOP + "1990,463,7,\n1991,4e8,7,\n1992,3e8,7,", "row 2, .*'463' is impossible"),
+        ("year\tjuveniles\tadult females\n1990\t1.234\t7", "could be 1.234 or 1234"),
+        (TOP + "1990,1,234,7,\n1991,5,7,", "row 2: .* has 5 cells under 4 headings"),
+        (TOP + "1990,7,\n1991,5,7,", "row 2: .* has 3 cells under 4 headings"),
+        (TOP[:-1] + ',notes\n1990,5,7,,"cold\n1991,5,7,,', "row 2, column 5.*quotation mark"),
+        ("year,juveniles,adult females,mature females\n1990,5,7,8", "column 3 .* and column 4"),
+        ("year,juveniles,adults,females\n1990,5,7,8", "could both be the adult females"),
+        ("year,juveniles,age 0+ females\n1990,5,7", "no column holds the adult females"),
+        ("year,juveniles per 1000 m²,adult females\n1990,5,7", "no column holds the juveniles"),
+        ("year class,juveniles,adult females\n1990,5,7", "no column headed 'year'"),
+        ("year,1990,1991\njuveniles,5,6\nadult females,7,8", "one row a year"),
+        ("", "no column headed 'year'"),
+        (b"\x89PNG\x00\x01\x02\x03" * 9, "no column headed|neither text"),
+        (b"\xd0\xcf\x11\xe0 an old workbook", "save it as CSV"),
+        (b"PK\x03\x04 cut short", "not a readable xlsx"),
+    ],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(ValueError, match=f"^mine.csv: .*({message})"):
+        read(text)
+
+
+def test_what_cannot_be_opened(tmp_path):
+    for path in (tmp_path, tmp_path / "absent.csv"):
+        with pytest.raises(ValueError, match="cannot be opened"):
+            read_survey(path)
+
+
+def test_workbook_with_a_cover_sheet(read):
+    rows = [[None, *(None if np.isnan(v) else v for v in row)] for row in NUMBERS.tolist()]
+    survey = read(workbook([["Read me"]], [["Blue crabs"], [], [None, *HEADER], *rows]))
+    assert_array_equal(matrix(survey), EXPECTED)
+    assert "'S1'" in survey.notes[0]
+
+
+def test_workbook_formats(read):
+    rows = [PLAIN, [1990, 1.234, 117, 0.005], [1991, "7,5", "#N/A", 23], ["Mean", "=B2"]]
+    survey = read(workbook(rows, formats=[("D2", "0.0%"), ("D3", '0"%"')]))
+    assert_array_equal(matrix(survey)[:, [1, 2, 5]], [[1.234, 117, 0.005], [7.5, np.nan, 0.23]])
+
+
+def test_workbook_as_excel_writes_it(read):
+    """Excel saves a formula's result, and keeps formatted text apart from the sheet."""
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    edits = {
+        "<v ?/>|<v></v>": "<v>6</v>",
+        '<c r="C2" t="n"><v>7': '<c r="C2" t="s"><v>0',
+        "<Override ": f'<Override PartName="/text.xml" ContentType="{kind}"/><Override ',
+    }
+    raised = '<r><t>117</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>1</t></r>'
+    space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    source = zipfile.ZipFile(io.BytesIO(workbook([PLAIN, [1990, "=2*3", 7]])))
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as target:
+        target.writestr("text.xml", f'<sst xmlns="{space}"><si>{raised}</si></sst>')
+        for name in source.namelist():
+            text = source.read(name).decode()
+            for old, new in edits.items():
+                text = re.sub(old, new, text, count=1)
+            target.writestr(name, text)
+    survey = read(stream.getvalue())
+    assert (survey.juveniles[0], survey.adult_females[0]) == (6, 117)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ([[PLAIN, [1990, 5, 7]]] * 2, "sheets 'S0', 'S1' each hold a survey"),
+        ([[PLAIN, [1990, "=2*3", 7]]], "sheet 'S0', row 2, column 2 .*formula"),
+        ([[PLAIN, [1990, True, 7]]], "'True' is not a number"),
+        # A spreadsheet turns the winter 2001-02 into February 2001.
+        ([[PLAIN, [2001, 5, 7], [datetime.date(2001, 2, 1), 5, 7]]], "row 3, .*not a year"),
+        ([[{"XFD": 1}] * 20], "size limit of 200,000"),
+    ],
+)
+def test_workbook_refusals(read, sheets, message):
+    with pytest.raises(ValueError, match=message):
+        read(workbook(*sheets))
+
+
+def test_size_limits(read):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", " " * 6_000_000)
+    for content in (stream.getvalue(), SHIPPED + " " * 5_000_000, SHIPPED + ",,,\n" * 60_000):
+        with pytest.raises(ValueError, match="size limit"):
+            read(content)
+
+
+def test_damage_is_read_or_refused_but_never_crashes(read):
+    rng, refusals = random.Random(1), []
+    for _ in range(200):
+        data = bytearray(delimited([HEADER, *BODY[:4]]).encode())
+        for _ in range(3):
+            data[rng.randrange(len(data))] = rng.choice(b'\0\n\r",;%-. e9\xff')
+        try:
+            assert not (matrix(read(bytes(data))) < 0).any()
+        except ValueError as error:
+            refusals.append(str(error))
+    assert 0 < len(refusals) < 200
+    assert all(any(word in text for word in ("row", "neither text")) for text in refusals)
