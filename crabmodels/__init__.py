@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from crabmodels.fisheries.fitting import fit_fishing, fit_recruitment
     from crabmodels.fisheries.ranking import rank_fits
     from crabmodels.fisheries.survey import read_survey
+    from crabmodels.plots.results import plot
 
 # Each name is imported on first use, so that `crabmodels --help` does not wait for sympy.
 _HOMES = {
@@ -24,6 +25,7 @@ _HOMES = {
     "fit_fishing": "fisheries.fitting",
     "fit_recruitment": "fisheries.fitting",
     "fold_curves": "dynamics.plane",
+    "plot": "plots.results",
     "rank_fits": "fisheries.ranking",
     "read_survey": "fisheries.survey",
     "simulate": "dynamics.simulation",
@@ -40,6 +42,7 @@ __all__ = [
     "fit_fishing",
     "fit_recruitment",
     "fold_curves",
+    "plot",
     "rank_fits",
     "read_survey",
     "simulate",

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
@@ -39,7 +40,7 @@ def text(value: object, digits: int = 4) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if hasattr(value, "free_symbols"):
-        from sympy import latex
+        from crabmodels.typeset import latex
 
         return f"${latex(value)}$"
     if isinstance(value, Integral):
@@ -54,6 +55,17 @@ def text(value: object, digits: int = 4) -> str:
     if isinstance(value, tuple | list | np.ndarray):
         return "(" + ", ".join(text(item, digits) for item in value) + ")"
     return str(value)
+
+
+def powers_of_ten(words: str) -> str:
+    """Write the exponents in a text for reading rather than for parsing.
+
+    >>> powers_of_ten("A = 2.985e-5")
+    'A = 2.985×10⁻⁵'
+    """
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    pattern = r"(?<![\w#-])(-?[\d.]+)e(-?\d+)\b"
+    return re.sub(pattern, lambda found: f"{found[1]}×10{found[2].translate(raised)}", words)
 
 
 class Table:
@@ -73,7 +85,7 @@ class Table:
     def _repr_markdown_(self) -> str:
         header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in self.cells)
         lines = [header, [":--"] * len(header), *rows]
-        return "\n".join("| " + " | ".join(line) + " |" for line in lines)
+        return powers_of_ten("\n".join("| " + " | ".join(line) + " |" for line in lines))
 
 
 class Tabulated:

@@ -1,0 +1,204 @@
+"""An ODE model, written once as sympy expressions."""
+
+import copy
+import math
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from crabmodels.display import number
+from crabmodels.typeset import Equations, latex
+
+
+class Model:
+    """An autonomous system of differential equations, with values for its parameters.
+
+    `rates` maps each state to its rate of change. `parameters` gives each other symbol, by
+    name, a number or a formula in the numeric parameters. With `nonnegative`, negative
+    parameters and starts are refused. `labels` gives axis labels by name, "time" included.
+    A model is immutable.
+
+    >>> import sympy as sp
+    >>> x, r, k = sp.symbols("x r k")
+    >>> logistic = Model({x: r * x * (1 - x / k)}, {"r": 1, "k": 10})
+    >>> logistic.with_parameters(r=2).parameters["r"]
+    2.0
+    """
+
+    def __init__(
+        self,
+        rates: Mapping[sp.Symbol, Any],
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        name: str = "model",
+        time: str = "t",
+        nonnegative: bool = False,
+        labels: Mapping[str, str] | None = None,
+    ) -> None:
+        self._rates = _checked_rates(rates)
+        self._name, self._time, self._nonnegative = name, time, nonnegative
+        self._labels = dict(labels or {})
+        given = {str(key): value for key, value in (parameters or {}).items()}
+        formulas = [value for value in given.values() if _is_formula(value)]
+        self._symbols = _parameter_symbols(self._rates, formulas)
+        require_known(given, self._symbols)
+        if missing := [key for key in self._symbols if key not in given]:
+            raise ValueError(f"no value is given for {', '.join(map(repr, missing))}")
+        self._assign(given)
+
+    def _assign(self, given: Mapping[str, Any]) -> None:
+        self._formulas = {key: value for key, value in given.items() if _is_formula(value)}
+        numbers = {
+            key: checked_value(key, value, self._nonnegative)
+            for key, value in given.items()
+            if key not in self._formulas
+        }
+        values = dict(numbers)
+        for key, formula in self._formulas.items():
+            require_known(map(str, formula.free_symbols), numbers, "numeric parameter")
+            value = formula.xreplace({s: sp.Float(numbers[s.name]) for s in formula.free_symbols})
+            values[key] = checked_value(key, value, self._nonnegative)
+        self._values = {key: values[key] for key in given}
+
+    def with_parameters(self, /, **values: Any) -> "Model":
+        """Return the model with other values. A number replaces a parameter's formula."""
+        require_known(values, self._values)
+        changed = copy.copy(self)
+        changed._assign({**self._values, **self._formulas, **values})
+        return changed
+
+    @property
+    def name(self) -> str:
+        """What the model is called in exported files."""
+        return self._name
+
+    @property
+    def nonnegative(self) -> bool:
+        """Whether negative parameters and starts are refused."""
+        return self._nonnegative
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        """The state variables, in the order that every result uses."""
+        return tuple(self._rates)
+
+    @property
+    def rates(self) -> Mapping[sp.Symbol, sp.Expr]:
+        """Each state's rate of change."""
+        return MappingProxyType(self._rates)
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """Each parameter's value, with formulas evaluated."""
+        return MappingProxyType(self._values)
+
+    @property
+    def formulas(self) -> Mapping[str, sp.Expr]:
+        """The parameters that follow others, with their formulas."""
+        return MappingProxyType(self._formulas)
+
+    @property
+    def symbols(self) -> Mapping[str, sp.Symbol]:
+        """Each parameter's sympy symbol, by name."""
+        return MappingProxyType(self._symbols)
+
+    def label(self, name: str) -> str:
+        """Return the axis label of a state, of a parameter or of "time"."""
+        default = f"time ${self._time}$" if name == "time" else f"${latex(sp.Symbol(name))}$"
+        return self._labels.get(name, default)
+
+    def jacobian(self) -> sp.Matrix:
+        """Return the matrix of partial derivatives of the rates."""
+        return sp.Matrix(list(self._rates.values())).jacobian(self.states)
+
+    def exact_rates(self, *free: str) -> list[sp.Expr]:
+        """Return the rates with every parameter but the `free` ones as an exact fraction.
+
+        A value counts as the decimal that it prints as: 0.1 is 1/10.
+        """
+        require_known(free, self._values)
+        fixed = {key: exact(value) for key, value in self._values.items()}
+        fixed |= {key: self._symbols[key] for key in free}
+        for key in self._formulas.keys() - set(free):
+            fixed[key] = _substitute(self._formulas[key], fixed)
+        return [_substitute(rate, fixed) for rate in self._rates.values()]
+
+    def equations(self) -> Equations:
+        """Return the differential equations, ready to typeset."""
+        return Equations(
+            (rf"\frac{{d{latex(state)}}}{{d{self._time}}}", rate)
+            for state, rate in self._rates.items()
+        )
+
+    def __repr__(self) -> str:
+        lines = [f"d{state}/d{self._time} = {rate}" for state, rate in self._rates.items()]
+        values = ", ".join(f"{key} = {number(value, 6)}" for key, value in self._values.items())
+        return "\n".join([*lines, values]).strip()
+
+    def _repr_markdown_(self) -> str:
+        values = (f"${latex(self._symbols[k])}$ = {number(v, 6)}" for k, v in self._values.items())
+        return self.equations()._repr_markdown_() + "\n\n" + ", ".join(values)
+
+
+def require_known(names: Iterable[str], known: Collection[str], kind: str = "parameter") -> None:
+    """Refuse a name that is not known, suggesting the nearest one."""
+    for name in names:
+        if name not in known:
+            folded = {option.lower(): option for option in known}
+            near = get_close_matches(str(name).lower(), folded, n=1, cutoff=0.5)
+            hint = f"; did you mean {folded[near[0]]!r}?" if near else "."
+            choices = ", ".join(known) or "none"
+            raise ValueError(f"unknown {kind} {name!r}{hint} The choices are: {choices}")
+
+
+def checked_value(name: str, value: Any, nonnegative: bool) -> float:
+    """Return a parameter's value as a float, or say what is wrong with it."""
+    try:
+        result = math.nan if isinstance(value, str | bytes) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    if nonnegative and result < 0:
+        raise ValueError(f"{name} cannot be negative, but is {result:g}")
+    return result
+
+
+@lru_cache(maxsize=1024)
+def exact(value: float) -> sp.Rational:
+    """Return the fraction that a float's shortest decimal stands for."""
+    return sp.Rational(repr(float(value)))
+
+
+def _substitute(expression: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
+    named = {s: values[s.name] for s in expression.free_symbols if s.name in values}
+    return expression.xreplace(named | {f: exact(float(f)) for f in expression.atoms(sp.Float)})
+
+
+def _is_formula(value: object) -> bool:
+    return isinstance(value, sp.Expr) and bool(value.free_symbols)
+
+
+def _checked_rates(rates: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, sp.Expr]:
+    if not isinstance(rates, Mapping) or not rates:
+        raise ValueError("rates must map at least one state to its rate of change")
+    for state, rate in rates.items():
+        if not isinstance(state, sp.Symbol):
+            raise ValueError(f"the state {state!r} must be a sympy Symbol")
+        if not isinstance(rate, sp.Expr | int | float):
+            raise ValueError(f"the rate of {state} must be a sympy expression, not {rate!r}")
+    return {state: sp.sympify(rate) for state, rate in rates.items()}
+
+
+def _parameter_symbols(
+    rates: Mapping[sp.Symbol, sp.Expr], formulas: list[sp.Expr]
+) -> dict[str, sp.Symbol]:
+    found = set(rates).union(*(each.free_symbols for each in (*rates.values(), *formulas)))
+    names = sorted(symbol.name for symbol in found)
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"two different symbols are named {twice[0]!r}; create it only once")
+    return {symbol.name: symbol for symbol in sorted(found - set(rates), key=str)}

@@ -1,0 +1,85 @@
+"""A paper's ledger: its printed claims joined to the checks that test them."""
+
+import tomllib
+from functools import cached_property
+from importlib import import_module, resources
+from typing import Any
+
+from crabmodels.display import Table
+from crabmodels.dynamics.model import require_known
+from crabmodels.ledger.report import Report, summary
+from crabmodels.ledger.verdicts import Entry, judge, needs_check, printed
+
+
+class Ledger:
+    """The claims of one paper. Each is checked when first asked for.
+
+    Every NAME.toml in the paper's package records what was printed, and `CHECKS` in
+    NAME_checks.py maps each item to a function that computes it.
+
+    >>> from crabmodels import thesis
+    >>> thesis.claims["table:2.3/psi"].verdict
+    'differs'
+    """
+
+    def __init__(self, package: str) -> None:
+        self._package = package
+        self._paper = package.rpartition(".")[2]
+        self._computed: dict[tuple[str, str], Any] = {}
+        self._entries: dict[str, Entry] = {}
+
+    @cached_property
+    def _records(self) -> dict[str, tuple[str, dict[str, Any]]]:
+        records: dict[str, tuple[str, dict[str, Any]]] = {}
+        for file in sorted(resources.files(self._package).iterdir(), key=lambda each: each.name):
+            if file.name.endswith(".toml"):
+                for claim, record in tomllib.loads(file.read_text(encoding="utf-8")).items():
+                    if claim in records:
+                        raise ValueError(f"{claim} is recorded twice, the second in {file.name}")
+                    records[claim] = (file.name.removesuffix(".toml"), record)
+        return records
+
+    def ids(self, *items: str) -> list[str]:
+        """Return the ids of the given items with their parts; by default, of every claim."""
+        found = [] if items else list(self._records)
+        for item in (each.removeprefix(f"{self._paper}:") for each in items):
+            matches = [c for c in self._records if item in (c, c.partition("/")[0])]
+            require_known([] if matches else [item], self._records, "claim")
+            found += matches
+        return [f"{self._paper}:{claim}" for claim in found]
+
+    def _record(self, claim: str) -> tuple[str, str, dict[str, Any]]:
+        claim = claim.removeprefix(f"{self._paper}:")
+        require_known([claim], self._records, "claim")
+        return claim, *self._records[claim]
+
+    def _compute(self, section: str, claim: str) -> Any:
+        checks = import_module(f"{self._package}.{section}_checks").CHECKS
+        item, _, part = (claim, "", "") if claim in checks else claim.partition("/")
+        if (section, item) not in self._computed:
+            self._computed[section, item] = checks[item]()
+        result = self._computed[section, item]
+        return result[part] if isinstance(result, dict) else result
+
+    def __getitem__(self, claim: str) -> Entry:
+        claim, section, record = self._record(claim)
+        if claim not in self._entries:
+            computed = self._compute(section, claim) if needs_check(record) else None
+            self._entries[claim] = judge(f"{self._paper}:{claim}", record, computed)
+        return self._entries[claim]
+
+    def entries(self, *items: str) -> list[Entry]:
+        """Check the given items, or every claim."""
+        return [self[claim] for claim in self.ids(*items)]
+
+    def printed(self, claim: str) -> Any:
+        """Return what the paper printed: a number, a list of them, a formula or a sentence."""
+        return printed(self._record(claim)[2])
+
+    def show(self, *items: str) -> Report:
+        """Show the items' verdicts, with a callout for each difference."""
+        return Report(self.entries(*items))
+
+    def table(self, *items: str) -> Table:
+        """Set printed beside computed for the items, each linked to its place in the book."""
+        return summary(self.entries(*items))

@@ -1,0 +1,103 @@
+"""Entries as Markdown that reads well both in the book and in Jupyter."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from crabmodels.display import Table, powers_of_ten
+from crabmodels.ledger.verdicts import DIFFERS, REPRODUCED, VERDICTS, Entry
+
+_KINDS = {"eq": "equation ({})", "table": "Table {}", "fig": "Figure {}", "theorem": "Theorem {}"}
+_OPEN_UP_TO = 4  # a longer list of entries that do not differ is folded
+
+
+def anchor(entry: Entry) -> str:
+    """Return the id of the entry's place in the book."""
+    return "claim-" + re.sub(r"[^a-z0-9]+", "-", entry.id.lower())
+
+
+def title(entry: Entry) -> str:
+    """Name the entry as a reader would, as in "Table 2.3: ratio of handling times"."""
+    _, kind, label = entry.id.partition("/")[0].split(":")
+    name = f"{_KINDS[kind].format(label)}: {entry.what}" if kind in _KINDS else entry.what
+    return name[0].upper() + name[1:]
+
+
+def link(entry: Entry) -> str:
+    """Return the title, linked to the entry's place in the book."""
+    return f"[{title(entry)}](#{anchor(entry)})"
+
+
+def badge(verdict: str) -> str:
+    """Return the verdict as a small label."""
+    return f'<span class="verdict verdict-{verdict.replace(" ", "-")}">{verdict}</span>'
+
+
+def tally(entries: Sequence[Entry]) -> str:
+    """Count the verdicts, as in "3 reproduced, 1 stated"."""
+    counts = Counter(entry.verdict for entry in entries)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+
+
+def summary(entries: Sequence[Entry]) -> Table:
+    """Tabulate printed against computed."""
+    rows = [[link(e), e.published, e.computed or None, badge(e.verdict)] for e in entries]
+    return Table(["Claim", "Printed", "Computed", "Verdict"], rows)
+
+
+class Report:
+    """Verdicts in place: a callout for each difference, then a line for each other entry.
+
+    With `linked`, each title links to the entry's place instead of marking it.
+    """
+
+    def __init__(self, entries: Sequence[Entry], *, linked: bool = False) -> None:
+        self.entries, self._linked = entries, linked
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{entry.id}: {entry.verdict}" for entry in self.entries)
+
+    def _repr_markdown_(self) -> str:
+        blocks = [self._callout(entry) for entry in self.entries if entry.verdict == DIFFERS]
+        if others := [entry for entry in self.entries if entry.verdict != DIFFERS]:
+            lines = "\n".join(f"- {self._line(entry)}" for entry in others)
+            if len(others) <= _OPEN_UP_TO:
+                blocks.append(f'<div class="claims">\n\n{lines}\n\n</div>')
+            else:
+                head = f"<summary>In the ledger: {tally(others)}</summary>"
+                blocks.append(f'<details class="claims">{head}\n\n{lines}\n\n</details>')
+        return powers_of_ten("\n\n".join(blocks))
+
+    def _head(self, entry: Entry) -> str:
+        name = link(entry) if self._linked else title(entry)
+        mark = "" if self._linked else f'<span id="{anchor(entry)}"></span>'
+        return f"{mark}{badge(entry.verdict)} {name}"
+
+    def _callout(self, entry: Entry) -> str:
+        kind = "claim-differs claim-matters" if entry.changes_conclusion else "claim-differs"
+        ours = "Derived" if entry.symbolic else "Computed"
+        paragraphs = [
+            f'<div class="{kind}">',
+            self._head(entry),
+            f"**Printed:** {_stacked(entry.published)}",
+            f"**{ours}:** {_stacked(entry.computed)}",
+            f"{entry.note} **{entry.consequence}**".strip(),
+            "</div>",
+        ]
+        return "\n\n".join(paragraphs)
+
+    def _line(self, entry: Entry) -> str:
+        if entry.symbolic and entry.verdict == REPRODUCED:
+            detail = ["The derived formula equals the printed one"]
+        elif entry.computed:
+            detail = [f"*Printed:* {entry.published}", f"*Computed:* {entry.computed}"]
+        else:
+            detail = [entry.published]
+        parts = [self._head(entry), *detail, entry.note]
+        return " ".join(part.rstrip(".") + "." for part in parts if part)
+
+
+def _stacked(words: str) -> str:
+    """Give each differing entry of a matrix its own line, and fractions their full size."""
+    words = re.sub(r"(^|; )((?:row|entry) [\d(), ]+: \$)", r"<br>\2", words)
+    return re.sub(r"\$([^$]*\\frac[^$]*)\$", r"$\\displaystyle \1$", words)

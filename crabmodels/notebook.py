@@ -1,0 +1,117 @@
+"""What the chapters use to show figures, tables, equations and numbers.
+
+In the book's build these become numbered, linkable items. In Jupyter they are plain outputs.
+"""
+
+import base64
+import io
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crabmodels.display import BOOK_VARIABLE, Table, Tabulated, powers_of_ten, text
+from crabmodels.dynamics.model import Model
+from crabmodels.plots.numbers import as_csv, digest
+from crabmodels.plots.style import STYLE
+from crabmodels.typeset import Equations, latex
+
+__all__ = ["glue", "offer", "show"]
+
+_DOWNLOADS = os.environ.get(BOOK_VARIABLE)
+_RECORD = "application/papermill.record/"  # the prefix under which MyST-NB stores glued data
+
+plt.rcParams.update(STYLE)
+
+
+def paper_number(name: str) -> str | None:
+    """Read a paper's own number from a label.
+
+    >>> paper_number("thesis-eq-3-33"), paper_number("xu-fig-8a"), paper_number("basins")
+    ('3.33', '8(a)', None)
+    """
+    found = re.fullmatch(r"(?:thesis|xu)-(?:eq|fig|table)-(\d+(?:-\d+)?)([a-z]?)(?:-[a-z]+)?", name)
+    return found and found[1].replace("-", ".") + (f"({found[2]})" if found[2] else "")
+
+
+def show(item: Any, name: str = "", caption: str = "") -> None:
+    """Show a figure, a table or an equation, under the label `name`.
+
+    A figure is placed by a `glue:figure` directive of that name; a table takes its `caption`
+    here. Equations are a model, a sympy object, LaTeX, or a dict of left and right sides.
+    """
+    if isinstance(item, Figure | Axes):
+        _show_figure(item if isinstance(item, Figure) else item.get_figure(root=True), name)
+    elif isinstance(item, Table | Tabulated):
+        _show_table(item._repr_markdown_(), name, caption)
+    else:
+        _show_equation(item, name)
+
+
+def glue(digits: int = 4, /, **values: object) -> None:
+    """Store values, rounded to significant `digits`, for the prose to quote by `glue:text`."""
+    shown = {name: powers_of_ten(text(value, digits)) for name, value in values.items()}
+    if not _DOWNLOADS:
+        print(", ".join(f"{name} = {value}" for name, value in shown.items()))
+        return
+    for name, value in shown.items():
+        _record(name, {"text/plain": re.sub(r"(?<![\w.])-(?=\d)", "−", value)})
+
+
+def offer(filename: str, content: str) -> str:
+    """Publish a file with the book, and return a link to it for use in Markdown output."""
+    if not _DOWNLOADS:
+        return f"`{filename}`"
+    Path(_DOWNLOADS).mkdir(parents=True, exist_ok=True)
+    Path(_DOWNLOADS, filename).write_text(content, encoding="utf-8")
+    return f'<a href="../../files/{filename}" download>{filename}</a>'
+
+
+def _record(name: str, bundle: dict[str, str]) -> None:
+    metadata = {"scrapbook": {"name": name, "mime_prefix": _RECORD}}
+    display({_RECORD + kind: data for kind, data in bundle.items()}, raw=True, metadata=metadata)
+
+
+def _markdown(words: str) -> None:
+    display({"text/markdown": words}, raw=True)
+
+
+def _show_figure(figure: Any, name: str) -> None:
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    plt.close(figure)
+    bundle = {"image/png": base64.b64encode(image.getvalue()).decode()}
+    if not _DOWNLOADS:
+        display(
+            bundle | {"text/plain": digest(figure)},
+            raw=True,
+            metadata={"image/png": {"width": 700}},
+        )
+        return
+    _record(name, bundle)
+    if numbers := as_csv(figure):
+        offer(f"{name}.csv", numbers)
+
+
+def _show_table(table: str, name: str, caption: str) -> None:
+    if _DOWNLOADS and name:
+        _markdown(f":::{{table}} {caption}\n:name: {name}\n\n{table}\n:::")
+    else:
+        number = paper_number(name)
+        _markdown(f"{f'**Table {number}.** ' if number else ''}{caption}\n\n{table}".strip())
+
+
+def _show_equation(item: Any, name: str) -> None:
+    item = item.equations() if isinstance(item, Model) else item
+    item = Equations(item.items()) if isinstance(item, dict) else item
+    body = item.latex() if isinstance(item, Equations) else latex(item)
+    if _DOWNLOADS and name:
+        _markdown(f"$$\n{body}\n$$ ({name})")
+    else:
+        number = paper_number(name)
+        _markdown(f"$$\n{body}" + (rf" \tag{{{number}}}" if number else "") + "\n$$")

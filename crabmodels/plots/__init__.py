@@ -1,0 +1,1 @@
+"""One style, and the few kinds of figure."""

@@ -1,0 +1,104 @@
+"""The numbers behind a figure, read back from what was drawn."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection, QuadMesh
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from crabmodels.display import number
+
+Series = tuple[str, NDArray[np.float64]]
+
+
+def _panels(axes: list[Axes]) -> Iterator[Axes]:
+    for panel in axes:
+        if panel.axison and panel.get_label() != "<colorbar>":
+            yield panel
+            yield from _panels([child for child in panel.child_axes if isinstance(child, Axes)])
+
+
+def _drawn(panel: Axes) -> Iterator[tuple[object, object]]:
+    """Yield each artist's label, and its rows of (x, y) or (x, y, value)."""
+    for line in panel.lines:
+        if line.get_transform() == panel.transData:  # not a rule across the panel
+            yield line.get_gid() or line.get_label(), line.get_xydata()
+    for bars in panel.containers:
+        if isinstance(bars, BarContainer):
+            upright = bars.orientation == "vertical"
+            boxes = [bar.get_bbox() for bar in bars]
+            ends = [
+                (b.intervalx.mean(), b.y1) if upright else (b.x1, b.intervaly.mean()) for b in boxes
+            ]
+            yield bars.get_label(), ends
+    for item in panel.collections:
+        label = item.get_gid() or item.get_label()
+        if isinstance(item, PathCollection):
+            yield label, item.get_offsets()
+        elif isinstance(item, QuadMesh):
+            corners = np.asarray(item.get_coordinates())
+            centres = (corners[:-1, :-1] + corners[1:, 1:]).reshape(-1, 2) / 2
+            yield label, np.column_stack([centres, np.ravel(np.asarray(item.get_array()))])
+        elif isinstance(item, PolyCollection | LineCollection) and item.get_paths():
+            if item.get_transform() == panel.transData:
+                yield label, np.vstack([np.asarray(path.vertices) for path in item.get_paths()])
+
+
+def _series(panel: Axes) -> Iterator[Series]:
+    for index, (label, rows) in enumerate(_drawn(panel), 1):
+        values = np.ma.filled(np.ma.asarray(rows, dtype=float), np.nan)
+        if values.size and (finite := values[np.isfinite(values).all(axis=1)]).size:
+            named = label and not str(label).startswith("_")
+            yield _bare(str(label)) if named else f"series {index}", finite
+
+
+def _bare(label: str) -> str:
+    return " ".join(re.sub(r"[$\\{}]", "", label).split())
+
+
+def digest(figure: Figure) -> str:
+    """Sum up each series in a line of rounded numbers, for nbval to compare."""
+    lines = [f"Figure of {len(figure.axes)} panel(s): least, mean and greatest of each series"]
+    for index, panel in enumerate(_panels(figure.axes), 1):
+        if not (series := list(_series(panel))):
+            continue
+        # Anything this far below the panel's largest value may be rounding noise.
+        noise = 1e-9 * np.max([np.abs(values[:, :2]).max(axis=0) for _, values in series], axis=0)
+        for label, values in series:
+            columns = [
+                " ".join(
+                    number(v if abs(v) > floor else 0, 4) for v in (c.min(), c.mean(), c.max())
+                )
+                for c, floor in zip(values.T, [*noise, 0], strict=False)
+            ]
+            lines.append(f"{index}. {label}: " + " | ".join(columns))
+    words = [_bare(item.get_text()) for p in figure.axes if not p.axison for item in p.texts]
+    return "\n".join([*lines, "; ".join(filter(None, words))]).strip()
+
+
+def as_csv(figure: Figure) -> str | None:
+    """List every plotted point, or return None for a diagram that plots no numbers."""
+    rows = [
+        [index, label, *axes, *(f"{value:.9g}" for value in point), *[""] * (3 - len(point))]
+        for index, panel in enumerate(_panels(figure.axes), 1)
+        for axes in [(_axis_label(panel, "x"), _axis_label(panel, "y"))]
+        for label, values in _series(panel)
+        for point in values.tolist()
+    ]
+    output = io.StringIO()
+    header = ["panel", "series", "x_axis", "y_axis", "x", "y", "value"]
+    csv.writer(output, lineterminator="\n").writerows([header, *rows])
+    return output.getvalue() if rows else None
+
+
+def _axis_label(panel: Axes, axis: str) -> str:
+    """A panel that shares an axis may leave the label to its neighbour."""
+    siblings = getattr(panel, f"get_shared_{axis}_axes")().get_siblings(panel)
+    labels = (getattr(each, f"get_{axis}label")() for each in (panel, *siblings))
+    return _bare(next(filter(None, labels), ""))

@@ -1,0 +1,64 @@
+"""The thesis's dimensionless model, (2.4), and its Lotka-Volterra form, (3.28)."""
+
+import sympy as sp
+
+from crabmodels.dynamics.model import Model, checked_value, require_known
+from crabmodels.thesis.parameters import parameter_set
+
+U, V, W = sp.symbols("U V W")
+kappa, lambda1, theta, psi, delta, epsilon = sp.symbols("kappa lambda1 theta psi delta epsilon")
+gamma1, gamma2, gamma3, gamma4 = sp.symbols("gamma1:5")
+nu1, nu2, mu1, mu2 = sp.symbols("nu1 nu2 mu1 mu2")
+
+LABELS = {
+    "U": "bivalves $U$ (dimensionless)",
+    "V": "juveniles $V$ (dimensionless)",
+    "W": "adults $W$ (dimensionless)",
+    "nu1": r"birth rate $\nu_1$ (dimensionless)",
+    "time": "time $s$ (dimensionless)",
+}
+
+
+def _rates(juvenile_handling: sp.Expr, adult_handling: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    grazing, hunting = U * V / juvenile_handling, W / adult_handling
+    return {
+        U: U * (1 - U / kappa) - gamma1 * grazing - lambda1 * U * hunting,
+        V: nu1 * W / (1 + nu2 * W) + gamma2 * grazing - mu1 * V - delta * V * hunting,
+        W: epsilon * V - mu2 * W + (gamma3 * U + delta * gamma4 * V) * hunting,
+    }
+
+
+_HOLLING = _rates(U + 1, theta * U + delta * psi * V + 1)
+_LOTKA_VOLTERRA = _rates(sp.S.One, sp.S.One)
+
+
+def _model(name: str, rates: dict, parameters: str, changes: dict[str, float]) -> Model:
+    values = dict(parameter_set(parameters))
+    require_known(changes, values)
+    values |= {key: checked_value(key, value, True) for key, value in changes.items()}
+    used = {symbol.name for rate in rates.values() for symbol in rate.free_symbols}
+    values = {key: value for key, value in values.items() if key in used}
+    return Model(rates, values, name=name, time="s", nonnegative=True, labels=LABELS)
+
+
+def holling(parameters: str = "listing", **changes: float) -> Model:
+    """Return model (2.4), with Holling type II feeding: bivalves U, juveniles V and adults W.
+
+    `parameters` names one of the thesis's four sets (see `parameter_set`); keywords change
+    single values.
+
+    >>> holling(nu1=4.5).parameters["nu1"], holling("captions").parameters["kappa"]
+    (4.5, 0.02)
+    """
+    return _model("thesis_holling", _HOLLING, parameters, changes)
+
+
+def lotka_volterra(parameters: str = "listing", **changes: float) -> Model:
+    """Return model (3.28), with linear feeding. It takes what `holling` takes.
+
+    It has no handling times, so theta and psi have no effect on it.
+
+    >>> lotka_volterra(gamma4=6).states
+    (U, V, W)
+    """
+    return _model("thesis_lotka_volterra", _LOTKA_VOLTERRA, parameters, changes)

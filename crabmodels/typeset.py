@@ -1,0 +1,78 @@
+"""LaTeX for sympy expressions, ordered as a person would write them."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+_PRIMES = {"_prime2": "''", "_prime": "'"}
+
+
+class _Printer(LatexPrinter):
+    """Puts gains before losses, and parameters before states (which are capitals)."""
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        for suffix, mark in _PRIMES.items():
+            if expr.name.endswith(suffix):
+                return "{" + self._print(sp.Symbol(expr.name.removesuffix(suffix))) + mark + "}"
+        return super()._print_Symbol(expr, style)
+
+    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
+        return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        top, bottom = sp.fraction(expr, exact=True)
+        if expr.could_extract_minus_sign() and not (-expr).could_extract_minus_sign():
+            return "- " + self.parenthesize(-expr, sp.printing.precedence.PRECEDENCE["Add"])
+        if bottom != 1:
+            return rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
+        factors = sorted(expr.as_ordered_factors(), key=_place)
+        if sum(factor.is_Number for factor in factors) > 1:
+            return super()._print_Mul(expr)
+        return " ".join(
+            rf"\left({self._print(factor)}\right)"
+            if self._needs_mul_brackets(factor, first=i == 0, last=i == len(factors) - 1)
+            else self._print(factor)
+            for i, factor in enumerate(factors)
+        )
+
+
+def _place(factor: sp.Expr) -> int:
+    base = factor.as_base_exp()[0]
+    if factor.is_Number:
+        return 0
+    if base.is_Symbol:
+        return 3 if base.name[0].isupper() else 1
+    return 4 if base.is_Add else 2
+
+
+def latex(value: object) -> str:
+    """Typeset a sympy expression; a string is taken to be LaTeX already."""
+    return value if isinstance(value, str) else _Printer().doprint(value)
+
+
+class Equations:
+    """Pairs of left and right sides, aligned on their equals signs.
+
+    A right side given as a list is a sum with one item a line.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[object, object]]) -> None:
+        self.pairs = list(pairs)
+
+    def latex(self) -> str:
+        """Return the LaTeX, without delimiters."""
+        lines = [f"{latex(left)} &= {_broken(right)}" for left, right in self.pairs]
+        return "\\begin{aligned}\n" + " \\\\[0.6ex]\n".join(lines) + "\n\\end{aligned}"
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{left} = {right}" for left, right in self.pairs)
+
+    def _repr_markdown_(self) -> str:
+        return f"$$\n{self.latex()}\n$$"
+
+
+def _broken(right: object) -> str:
+    first, *rest = map(latex, right if isinstance(right, list) else [right])
+    signed = (line if line.startswith("-") else f"+ {line}" for line in rest)
+    return " \\\\\n&\\quad ".join([first, *signed])

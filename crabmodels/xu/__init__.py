@@ -1,0 +1,8 @@
+"""Xu, Shaw, Shi and Lipcius (2020): juvenile and adult females under predation and fishing."""
+
+from crabmodels.ledger import Ledger
+from crabmodels.xu.models import model
+
+claims = Ledger(__name__)
+
+__all__ = ["claims", "model"]

@@ -1,0 +1,79 @@
+"""The paper's model, equation (3), in all its forms."""
+
+import sympy as sp
+
+from crabmodels.dynamics.model import Model, checked_value, require_known
+from crabmodels.fisheries.curves import FISHING, RECRUITMENT
+
+J, A, beta, m, p, x, k_max = sp.symbols("J A beta m p x k_max")
+J_lin, A_lin = sp.symbols("J_lin A_lin")
+
+PREDATION = {
+    "linear": sp.Symbol("l") * J,
+    "sigmoid": (p + A) * k_max * J**2 / (x**2 + J**2),
+}
+
+# The paper sets k_max from x, at the equilibrium of the linear model as it rounds it.
+K_MAX = 3 * (x**2 + J_lin**2) / (4 * J_lin * A_lin)
+LINEAR_EQUILIBRIUM = {J_lin: sp.Rational("30.58"), A_lin: sp.Rational("27.92")}
+
+# Table 1, which leaves p, x and k_max empty: those three, and l, come from the text.
+DEFAULTS = {
+    "alpha": 30.62,
+    "b": 0.01256,
+    "p": LINEAR_EQUILIBRIUM[A_lin],
+    "k_max": K_MAX.xreplace(LINEAR_EQUILIBRIUM),
+    "x": 30,
+    "l": 1.5,
+    "beta": 1.09,
+    "m": 0.9,
+    "f_l": 0.294,
+    "f_h": 37.097,
+    "s": 69.130,
+}
+
+LABELS = {
+    "J": "juveniles $J$ (per 1000 m²)",
+    "A": "adults $A$ (per 1000 m²)",
+    "p": "predators $p$ (per 1000 m²)",
+    "x": "switching density $x$ (per 1000 m²)",
+    "f_l": "fishing rate $f_l$ (per year)",
+    "f_h": "maximum catch $f_h$ (per 1000 m² per year)",
+    "time": "time $t$ (years)",
+}
+
+
+def model(
+    recruitment: str = "rickerm",
+    predation: str = "sigmoid",
+    fishing: str = "linear",
+    **changes: float,
+) -> Model:
+    """Return the model of juvenile females J and adult females A, per 1000 m².
+
+    `recruitment` is a form of Table 2, `predation` is "linear" or "sigmoid", and `fishing` is
+    "linear" or "hyperbolic". Keywords change the paper's values: alpha, b, p, k_max, x, l, beta,
+    m, f_l, f_h and s; one that the chosen form lacks has no effect. By default p = 27.92 and
+    x = 30, and k_max follows x unless it is given. The paper prints alpha and b for "rickerm"
+    only, so give another form its own, as in `model("hyperAm", **fit.parameters)`.
+
+    >>> round(model(x=118).parameters["k_max"], 2)
+    13.05
+    """
+    require_known([recruitment], RECRUITMENT, "recruitment")
+    require_known([predation], PREDATION, "predation")
+    require_known([fishing], FISHING, "fishing")
+    require_known(changes, DEFAULTS)
+    rates = {
+        J: RECRUITMENT[recruitment] - PREDATION[predation] - beta * J,
+        A: beta * J - m * A - FISHING[fishing],
+    }
+    values = DEFAULTS | {key: checked_value(key, value, True) for key, value in changes.items()}
+    used = {symbol.name for rate in rates.values() for symbol in rate.free_symbols}
+    return Model(
+        rates,
+        {key: value for key, value in values.items() if key in used},
+        name=f"xu_{recruitment}_{predation}_{fishing}",
+        nonnegative=True,
+        labels=LABELS,
+    )

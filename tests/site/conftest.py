@@ -1,0 +1,40 @@
+"""The built book, and a Chromium page to read it in."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+def unavailable(reason):
+    """CI sets CRABMODELS_REQUIRE_BROWSER, so that these tests cannot be skipped there."""
+    (pytest.fail if os.environ.get("CRABMODELS_REQUIRE_BROWSER") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = Path(os.environ.get("CRABMODELS_SITE") or Path(__file__).parents[2] / "_build/html")
+    if not (folder / "book" / "index.html").exists():
+        unavailable("the book is not built: run `make book` first")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def browser(site):
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        path = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
+        if not Path(path).exists():
+            unavailable("no Chromium is installed")
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, offline=True)
+    yield context.new_page()
+    context.close()
