@@ -13,12 +13,13 @@ from crabmodels.fisheries.curves import FISHING, RECRUITMENT
 from crabmodels.fisheries.fitting import Fit, fit_fishing, fit_recruitment
 from crabmodels.fisheries.ranking import Ranking, rank_fits
 from crabmodels.fisheries.survey import Survey, read_survey
+from crabmodels.xu.models import DEFAULTS
 
 # The paper's inputs. Rates are per year.
 AREA = 9812.0  # km² sampled by the survey
-ADULT_MORTALITY = 0.9
-JUVENILE_MORTALITY = 1.5
-USUAL_FISHING = 0.294  # its f_l, which stands in where the exploitation is unknown
+ADULT_MORTALITY = DEFAULTS["m"]
+JUVENILE_MORTALITY = DEFAULTS["l"]
+USUAL_FISHING = DEFAULTS["f_l"]  # stands in where the exploitation is unknown
 MEAN_RECRUITS = 118.0  # per 1000 m² on 1 September
 SPAWNING_YEARS = (1990, 2017)
 FISHING_YEARS = (1990, 2008)

@@ -1,0 +1,56 @@
+"""`crabmodels fit`."""
+
+import json
+
+import pytest
+
+from crabmodels.cli import main
+from crabmodels.xu import estimate
+
+
+def as_json(capsys, *arguments):
+    assert main(["fit", "--json", *arguments]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_the_report_has_ranking_estimates_and_assumptions(capsys):
+    assert main(["fit"]) == 0
+    report = capsys.readouterr().out
+    for words in "0.346", "33.6", "(22.07, 55.28)", "hyperAm is poorly identified", "2.851":
+        assert words in report
+
+
+def test_an_open_interval_is_null_in_json(capsys):
+    models = {row["model"]: row for row in as_json(capsys)["ranking"]}
+    assert models["hyperm"]["intervals"]["b"][1] is None
+    assert models["rickerm"]["parameters"]["alpha"] == pytest.approx(33.596, abs=1e-3)
+
+
+def test_every_option_reaches_the_estimation(capsys):
+    options = "--years 1995-2020 --errors lognormal --juvenile-multiplier 1.25 --area 5000"
+    best = as_json(capsys, *options.split())["ranking"][0]
+    expected = estimate(None, (1995, 2020), "lognormal", 1.25, 5000)
+    assert best["parameters"] == expected.fits[expected.ranking.best].parameters
+
+
+def test_a_short_file_with_no_exploitation_is_fitted_and_drawn(capsys, tmp_path):
+    rows = zip(range(2001, 2009), [90, 210, 150, 320, 260, 180, 240, 130], strict=True)
+    lines = [f"{year},{young},{400 - young}" for year, young in rows]
+    (file := tmp_path / "mine.csv").write_text("\n".join(["year,juveniles,adult females", *lines]))
+    record = as_json(capsys, str(file), "--plot", str(tmp_path / "fits.png"))
+    assert (record["n"], record["fishing"]) == (7, [])
+    assert (tmp_path / "fits.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("arguments", ["absent.csv", "--area -1", "--years 2001-2002"])
+def test_bad_input_gives_one_line(capsys, arguments):
+    assert main(["fit", *arguments.split()]) == 2
+    output = capsys.readouterr()
+    assert (output.out, output.err.count("\n")) == ("", 1)
+
+
+@pytest.mark.parametrize("arguments", ["--years recent", "--plot survey.csv"])
+def test_bad_options_are_named(capsys, arguments):
+    with pytest.raises(SystemExit):
+        main(["fit", *arguments.split()])
+    assert repr(arguments.split()[1]) in capsys.readouterr().err
