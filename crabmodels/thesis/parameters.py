@@ -1,20 +1,47 @@
-"""The four sets of dimensionless parameters that the thesis prints."""
+"""The thesis's four sets of dimensionless parameters.
+
+parameters.csv holds the Matlab listing's and the captions'. Table 2.3 is in the ledger's records.
+"""
+
+import csv
+from functools import cache
+from importlib import resources
 
 from crabmodels.dynamics.model import require_known
+from crabmodels.ledger import Ledger
+from crabmodels.thesis.biomass import dimensional
+from crabmodels.thesis.scaling import convert
 
-_LISTING = {
-    "kappa": 0.0086, "gamma1": 0.0172, "gamma2": 2, "gamma3": 6.6977, "gamma4": 0.2,
-    "lambda1": 0.0288, "theta": 3.3488, "psi": 0.01, "nu1": 3, "nu2": 0.01,
-    "delta": 0.0288, "mu1": 5, "mu2": 3.2, "epsilon": 4,
-}  # fmt: skip
+SETS = {
+    "listing": "Matlab listing",
+    "table_2_2": "Table 2.2, converted",
+    "table_2_3": "Table 2.3",
+    "captions": "captions",
+}
+
+
+@cache
+def _load(name: str) -> dict[str, float]:
+    text = resources.files(__package__).joinpath("parameters.csv").read_text(encoding="utf-8")
+    rows = {row["symbol"]: row for row in csv.DictReader(text.splitlines())}
+    if name == "table_2_2":
+        converted = convert(dimensional().parameters)
+        return {symbol: converted[symbol] for symbol in rows}
+    if name == "table_2_3":
+        ledger = Ledger(__package__)
+        return {symbol: ledger.printed(f"table:2.3/{symbol}") for symbol in rows}
+    return {symbol: float(row[name]) for symbol, row in rows.items()}
 
 
 def parameter_set(name: str = "listing") -> dict[str, float]:
-    """Return a set by name: "listing", "table_2_2", "table_2_3" or "captions"."""
-    sets = {
-        "listing": _LISTING,
-        "table_2_3": _LISTING | {"nu1": 1, "nu2": 0.1},
-        "captions": _LISTING | {"kappa": 0.02, "gamma1": 0.04, "theta": 1.44, "gamma3": 28.8},
-    }
-    require_known([name], sets, "parameter set")
-    return dict(sets[name])
+    """Return one of the thesis's four sets of values for model (2.4), which disagree.
+
+    "listing" is the Matlab code of §3.4.1, and gives the published bifurcation values.
+    "table_2_2" is Table 2.2 converted by (2.5) as derived, and "table_2_3" is Table 2.3 as
+    printed. "captions" is that of Figures 3.5 to 3.7, with the nu1 of Figure 3.6.
+
+    >>> parameter_set("table_2_2")["psi"], parameter_set("table_2_3")["psi"]
+    (0.1, 0.01)
+    """
+    require_known([name], SETS, "parameter set")
+    return dict(_load(name))

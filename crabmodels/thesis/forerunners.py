@@ -1,0 +1,103 @@
+"""The models that lead up to the thesis's: (1.1) to (1.3), and a reconstruction of the poster's."""
+
+import sympy as sp
+
+from crabmodels.dynamics.model import Model
+from crabmodels.thesis.models import LABELS, U, V, W
+
+R, N, P = sp.symbols("R N P")
+r, K, a, h, b, m, alpha, beta, eta = sp.symbols("r K a h b m alpha beta eta")
+a_prime, h_prime, b_prime, m_prime = sp.symbols([f"{x}_prime" for x in "ahbm"])
+rho, rhotilde, chi, x1, x2 = sp.symbols("rho rhotilde chi x1 x2")
+phi = sp.Function("phi")(R)
+
+RESPONSES = {
+    "linear": a * N * P,
+    "Holling II": a * N * P / (a * h * N + 1),
+    "Holling III": a * N**2 * P / (a * h * N**2 + 1),
+}
+
+# (1.1), in which a, a_prime and alpha may be any functions of the three densities.
+GENERAL = {
+    R: R * (phi - a * N - a_prime * P),
+    N: N * (b * a * R - alpha * P - m),
+    P: P * (b_prime * a_prime * R + beta * alpha * N - m_prime),
+}
+_LOGISTIC = {phi: r * (1 - R / K)}
+HANDLING = {x1: a * h * R + 1, x2: a_prime * h_prime * R + alpha * eta * N + 1}
+
+# The thesis gives no values for either model, so these are ours.
+_EXAMPLE = {
+    "r": 1, "K": 1.5, "a": 1, "b": 0.5, "m": 0.2, "a_prime": 0.5,
+    "b_prime": 0.5, "alpha": 0.5, "beta": 0.8, "m_prime": 0.3,
+}  # fmt: skip
+_EXAMPLE_EXTRAS = {"h": 0.5, "h_prime": 0.1, "eta": 0.1, "rho": 0, "rhotilde": 0, "chi": 1}
+_LABELS = {
+    "R": "resource $R$",
+    "N": "intraguild prey $N$",
+    "P": "intraguild predator $P$",
+    "K": "carrying capacity $K$ (arbitrary units)",
+    "time": "time $t$ (arbitrary units)",
+}
+
+
+def saturating() -> dict[sp.Symbol, sp.Expr]:
+    """Return (1.3), with its denominators abbreviated as x1 and x2."""
+    slowed = {a: a / x1, a_prime: a_prime / x2, alpha: alpha / x2}
+    rates = {x: sp.expand(rate).xreplace(slowed | _LOGISTIC) for x, rate in GENERAL.items()}
+    return rates | {R: rates[R] + rho * chi - rhotilde * R}
+
+
+def holt_polis(**changes: float) -> Model:
+    """Return model (1.2): a resource R, an intraguild prey N and an intraguild predator P.
+
+    The values are our own examples; keywords change them. The thesis's a' is `a_prime`.
+
+    >>> holt_polis(K=5).states
+    (R, N, P)
+    """
+    rates = {x: rate.xreplace(_LOGISTIC) for x, rate in GENERAL.items()}
+    model = Model(rates, _EXAMPLE, name="holt_polis", nonnegative=True, labels=_LABELS)
+    return model.with_parameters(**changes)
+
+
+def verdy_amarasekare(**changes: float) -> Model:
+    """Return model (1.3): that of `holt_polis` with handling times and a flow of resource.
+
+    The values are our own examples; keywords change them. The resource arrives at the rate
+    `rho * chi` and leaves at `rhotilde * R`, both zero unless given.
+
+    >>> verdy_amarasekare(rho=0.1).parameters["rho"]
+    0.1
+    """
+    rates = {x: rate.xreplace(HANDLING) for x, rate in saturating().items()}
+    values = _EXAMPLE | _EXAMPLE_EXTRAS
+    model = Model(rates, values, name="verdy_amarasekare", nonnegative=True, labels=_LABELS)
+    return model.with_parameters(**changes)
+
+
+def poster(**changes: float) -> Model:
+    """Return our reconstruction of the poster's model, whose own equations are illegible.
+
+    It was chosen to meet the legible results, so its agreement with them is no evidence.
+    The values are the poster's as we read them, with q = 30; keywords change them.
+
+    >>> poster(q=15).parameters["kappa"]
+    0.5
+    """
+    values = {
+        "kappa": 0.5, "c": 2, "lambda1": 1, "theta": 1, "sigma": 0.5,
+        "M1": 3, "E": 2, "M2": 1.8, "q": 30,
+    }  # fmt: skip
+    kappa, c, lambda1, theta, sigma, M1, E, M2, q = sp.symbols(list(values))
+    hunting = W / (c * U + theta * V + 1)
+    rates = {
+        U: U * (1 - U / kappa) - U * V / (1 + U) - lambda1 * U * hunting,
+        V: (q * U - sigma * V) * hunting - (M1 + E) * V,
+        W: E * V - M2 * W,
+    }
+    labels = LABELS | {"q": "births per meal $q$ (dimensionless)"}
+    model = Model(
+        rates, values, name="poster_reconstruction", time="s", nonnegative=True, labels=labels
+    )
+    return model.with_parameters(**changes)
