@@ -1,0 +1,251 @@
+"""The direction of a transcritical bifurcation, by the Crandall-Rabinowitz theorem."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from crabmodels.display import Table, Tabulated, number, text
+from crabmodels.dynamics.model import Model, checked_value, exact, require_known
+
+_Values = dict[sp.Symbol, sp.Expr]
+_SAME = 1e-6  # a number this close to a critical value, relatively, is taken to mean it
+
+
+@dataclass(frozen=True, repr=False)
+class Transcritical(Tabulated):
+    """How a branch of equilibria leaves a known one, with the evidence.
+
+    `critical` is the parameter's value where they cross, `w0` spans the Jacobian's kernel there,
+    and `l` is normal to its range. Along the new branch the state moves by s * w0 and the
+    parameter by s * `slope`, to first order in s. These four are sympy objects;
+    `critical_value`, `w0_value`, `l_value` and `slope_value` are their numbers.
+    """
+
+    parameter: str
+    critical: sp.Expr
+    w0: sp.ImmutableMatrix
+    l: sp.ImmutableMatrix  # noqa: E741 (the theorem's own name)
+    slope: sp.Expr
+    critical_value: float
+    w0_value: tuple[float, ...]
+    l_value: tuple[float, ...]
+    slope_value: float
+
+    @property
+    def direction(self) -> str:
+        """Whether the parameter rises along w0 ("forward") or falls ("backward").
+
+        At a slope of zero, as at a pitchfork, it is "vertical": higher terms decide.
+        """
+        if self.slope_value == 0:
+            return "vertical"
+        return "forward" if self.slope_value > 0 else "backward"
+
+    def table(self) -> Table:
+        """Summarise the evidence at the model's values."""
+        rows = [
+            ("critical value", self.critical_value),
+            ("kernel vector w₀", self.w0_value),
+            ("normal to the range, l", self.l_value),
+            ("slope along w₀", self.slope_value),
+            ("direction", self.direction),
+        ]
+        return Table(["Bifurcation in", self.parameter], rows, digits=5)
+
+
+def transcritical_direction(
+    model: Model,
+    parameter: str,
+    state: Iterable[Any],
+    *,
+    critical: Any = None,
+    scale: Mapping[str, Any] | None = None,
+) -> Transcritical:
+    """Find which way a second branch of equilibria leaves `state`, by Becker's Theorem 3.1.
+
+    `state` must be an equilibrium for every value of `parameter`. Its entries are numbers,
+    names of parameters or formulas in them; if it moves with `parameter`, w0 is measured from it.
+    `critical` is needed only if the Jacobian is singular at several values, or is not
+    rational in `parameter`. The slope is proportional to w0, so `scale` fixes one entry of w0,
+    as in ``{"W": "epsilon"}``. By default that is 1 for the first absent state that invades.
+
+    The formulas keep the other parameters as symbols, except those that a number given here
+    depends on. A hypothesis that fails at the model's values raises a ValueError.
+
+    >>> x, r, h = sp.symbols("x r h")
+    >>> fished = Model({x: r * x * (1 - x) - h * x}, {"r": 2, "h": 1})
+    >>> found = transcritical_direction(fished, "h", [0])
+    >>> found.critical, found.slope, found.slope_value, found.direction
+    (r, -r, -2.0, 'backward')
+    """
+    require_known([parameter], model.parameters)
+    p = model.symbols[parameter]
+    values = {s: exact(model.parameters[key]) for key, s in model.symbols.items() if s != p}
+    rates = sp.Matrix([_exactly(model, p, rate) for rate in model.rates.values()])
+    point = _read_state(model, p, state)
+    pinned = _require_equilibrium(rates.subs(point), p, values)
+    rates, point = rates.subs(pinned), {x: entry.subs(pinned) for x, entry in point.items()}
+
+    jacobian = rates.jacobian(model.states).subs(point)
+    hessians = [sp.hessian(rate, model.states).subs(point) for rate in rates]
+    _require_smooth([jacobian, *hessians], values | {p: p})
+    determinant = sp.factor(jacobian.det(method="berkowitz"))
+    critical = _critical(model, p, determinant, critical, values)
+    pinned |= _pins([determinant.subs(p, critical)], values)
+    at = {p: critical.subs(pinned), **pinned}
+    singular, mixed = jacobian.subs(at), jacobian.diff(p).subs(at)
+    hessians = [hessian.subs(at) for hessian in hessians]
+    _require_smooth([singular, mixed, *hessians], values)
+
+    where = f"at {p} = {number(float(critical.xreplace(values)), 7)}"
+    kernel, normal = _null_vectors(singular, values, where)
+    index, size = _scaling(model, p, scale, kernel, point, values)
+    w0 = (kernel * size.subs(at) / kernel[index]).applyfunc(sp.factor)
+    crossing = sp.factor(normal.dot(mixed * w0))
+    if _vanishes(crossing, values):
+        raise ValueError(f"(F3) fails {where}: the zero eigenvalue does not cross as {p} changes")
+    # A sum of factored terms stays readable where one fraction would fill a page.
+    slope = sp.Add(
+        *(
+            -weight * sp.factor(entry) * w0[j] * w0[k] / (2 * crossing)
+            for weight, hessian in zip(normal, hessians, strict=True)
+            for (j, k), entry in hessian.todok().items()
+        )
+    )
+    formulas = at[p], w0.as_immutable(), normal.as_immutable(), slope
+    return Transcritical(parameter, *formulas, *(_evaluate(each, values) for each in formulas))
+
+
+def _exactly(model: Model, p: sp.Symbol, formula: sp.Expr) -> sp.Expr:
+    """Write out the parameters that follow others, and turn decimals into fractions."""
+    followers = {model.symbols[key]: f for key, f in model.formulas.items() if key != p.name}
+    formula = formula.xreplace(followers)
+    return formula.xreplace({f: exact(float(f)) for f in formula.atoms(sp.Float)})
+
+
+def _read(model: Model, p: sp.Symbol, given: Any, what: str) -> sp.Expr:
+    """Read a number, a parameter's name or a formula in the parameters."""
+    given = sp.Symbol(given) if isinstance(given, str) else given
+    if not isinstance(given, sp.Expr):
+        return exact(checked_value(what, given, False))
+    require_known(map(str, given.free_symbols), model.parameters)
+    own = {s: model.symbols[s.name] for s in given.free_symbols}
+    return _exactly(model, p, given.xreplace(own))
+
+
+def _read_state(model: Model, p: sp.Symbol, state: Any) -> _Values:
+    ordered = not isinstance(state, str | Mapping | set) and hasattr(state, "__len__")
+    if not ordered or len(state) != len(model.states):
+        raise ValueError(f"state must list one entry for each of {model.states}, not {state!r}")
+    return {x: _read(model, p, u, str(x)) for x, u in zip(model.states, state, strict=True)}
+
+
+def _vanishes(expression: sp.Expr, values: _Values) -> bool:
+    value = sp.cancel(expression.xreplace(values))
+    if value.is_Rational or not (value.is_number and value.is_finite):
+        return bool(value == 0)
+    return bool(abs(value.evalf(60)) < 1e-50)
+
+
+def _evaluate(formula: Any, values: _Values) -> Any:
+    if formula.is_Matrix:
+        return tuple(_evaluate(entry, values) for entry in formula)
+    return 0.0 if _vanishes(formula, values) else float(formula.xreplace(values))
+
+
+def _pins(residuals: Iterable[sp.Expr], values: _Values) -> _Values:
+    """Fix the parameters of whatever is zero at the model's values only."""
+    return {s: values[s] for r in residuals for s in sp.cancel(r).free_symbols if s in values}
+
+
+def _require_equilibrium(residuals: sp.Matrix, p: sp.Symbol, values: _Values) -> _Values:
+    if not all(_vanishes(residual, values) for residual in residuals):
+        left = tuple(sp.N(residual.xreplace(values), 4) for residual in residuals)
+        raise ValueError(
+            f"the state is not an equilibrium for every value of {p}: the rates there are {left}."
+            " If an entry is rounded, give it exactly or as a formula in the parameters"
+        )
+    return _pins(residuals, values)
+
+
+def _require_smooth(derivatives: list[sp.Matrix], values: _Values) -> None:
+    undefined = sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.DiracDelta, sp.Derivative, sp.Subs
+    if any(each.xreplace(values).has(*undefined) for each in derivatives):
+        raise ValueError("the rates are not twice differentiable at the state")
+
+
+def _roots(determinant: sp.Expr, p: sp.Symbol, values: _Values) -> list[sp.Expr] | None:
+    """Return every real root, as a formula where there is a short one; None if out of reach."""
+    roots = []
+    for power in sp.Mul.make_args(sp.numer(determinant)):
+        factor = power.base if power.is_Pow and power.exp.is_Integer else power
+        if (poly := factor.as_poly(p)) is None:
+            return None
+        if poly.degree() <= 2 and not _vanishes(poly.LC(), values):
+            roots += [r for r in sp.roots(poly) if r.xreplace(values).is_real]
+        elif (numeric := sp.Poly(factor.xreplace(values), p)).domain in (sp.ZZ, sp.QQ):
+            roots += numeric.real_roots()
+        else:
+            return None
+    return roots
+
+
+def _critical(model: Model, p: sp.Symbol, det: sp.Expr, given: Any, values: _Values) -> sp.Expr:
+    if _vanishes(det, values):
+        raise ValueError(f"(F1) or (F3) fails: the Jacobian is singular for every value of {p}")
+    roots = _roots(det, p, values)
+    found = {float(root.xreplace(values)): root for root in roots or []}
+    found = {at: found[at] for at in sorted(found) if at >= 0 or not model.nonnegative}
+    listed = f"{p} = {', '.join(number(at, 8) for at in found)}" if found else f"no value of {p}"
+    if given is not None:
+        given = _read(model, p, given, "critical")
+        value = checked_value("critical", given.xreplace(values), model.nonnegative)
+        near = min(found, key=lambda at: abs(at - value), default=None)
+        if near is not None and abs(near - value) <= _SAME * abs(near):
+            return found[near]
+        if _vanishes(det.subs(p, given), values):
+            return given
+        hint = "; give it exactly" if roots is None else f"; it is singular at {listed}"
+        raise ValueError(
+            f"(F1) fails: the Jacobian is not singular at {p} = {text(value, 8)}{hint}"
+        )
+    if roots is None:
+        raise ValueError(f"cannot solve {det} = 0 for {p}; give its exact root as `critical`")
+    if not found:
+        raise ValueError(f"(F1) fails: the Jacobian at the state is singular at {listed}")
+    if len(found) > 1:
+        raise ValueError(f"the Jacobian is singular at {listed}; choose one as `critical`")
+    return found.popitem()[1]
+
+
+def _null_vectors(singular: sp.Matrix, values: _Values, where: str) -> tuple[sp.Matrix, sp.Matrix]:
+    """The adjugate is w0 times the transpose of l if the kernel is a line, and zero if larger."""
+    adjugate = singular.adjugate()
+    places = ((i, j) for j in range(adjugate.cols) for i in range(adjugate.rows))
+    for i, j in places:
+        if not _vanishes(adjugate[i, j], values):
+            normal = (adjugate[i, :].T / adjugate[i, j]).applyfunc(sp.factor)
+            _, common = sp.factor(sp.lcm_list([sp.denom(e) for e in normal])).as_coeff_Mul()
+            return adjugate[:, j], (common * normal).applyfunc(sp.factor)
+    raise ValueError(f"(F1) fails {where}: the Jacobian's kernel has more than one dimension")
+
+
+def _scaling(
+    model: Model, p: sp.Symbol, scale: Any, kernel: sp.Matrix, point: _Values, values: _Values
+) -> tuple[int, sp.Expr]:
+    """Return which entry of w0 is fixed, and its size."""
+    names = [x.name for x in model.states]
+    moving = [i for i, entry in enumerate(kernel) if not _vanishes(entry, values)]
+    if scale is None:
+        return min(moving, key=lambda i: point[model.states[i]] != 0), sp.S.One
+    if not isinstance(scale, Mapping) or len(scale) != 1:
+        raise ValueError(f"scale must fix one entry of w0, as in {{{names[-1]!r}: 1}}")
+    [(name, size)] = scale.items()
+    require_known([str(name)], names, "state")
+    index, size = names.index(str(name)), _read(model, p, size, "scale")
+    if index not in moving or _vanishes(size, values):
+        choices = ", ".join(names[i] for i in moving)
+        raise ValueError(f"scale must give a size other than zero to one of {choices}")
+    return index, size
