@@ -45,9 +45,14 @@ def _drawn(panel: Axes) -> Iterator[tuple[object, object]]:
             corners = np.asarray(item.get_coordinates())
             centres = (corners[:-1, :-1] + corners[1:, 1:]).reshape(-1, 2) / 2
             yield label, np.column_stack([centres, np.ravel(np.asarray(item.get_array()))])
-        elif isinstance(item, PolyCollection | LineCollection) and item.get_paths():
-            if item.get_transform() == panel.transData:
-                yield label, np.vstack([np.asarray(path.vertices) for path in item.get_paths()])
+        elif (
+            isinstance(item, PolyCollection | LineCollection)
+            and item.get_transform() == panel.transData
+        ):
+            yield (
+                label,
+                [vertex for path in item.get_paths() for vertex in np.asarray(path.vertices)],
+            )
 
 
 def _series(panel: Axes) -> Iterator[Series]:
