@@ -1,0 +1,200 @@
+"""A model as a file for other programs: SBML, or XPPAUT's .ode."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from numpy.typing import ArrayLike
+from sympy.printing.str import StrPrinter
+
+from crabmodels.dynamics.model import Model
+from crabmodels.dynamics.simulation import simulate
+
+_FUNCTIONS = {"log": "ln", "Abs": "abs", "Min": "min", "Max": "max"} | {
+    name: name for name in re.findall(r"\w+", "exp sin cos tan asin acos atan sinh cosh tanh")
+}
+_XPP_RESERVED = re.compile(
+    r"t|pi|a?(sin|cos|tan)h?|atan2|exp|ln|log|log10|sqrt|abs|min|max|mod|flr|ceil|heav|sign|ran"
+    r"|normal|poisson|if|then|else|not|sum|of|i|arg\d+|delay|del_shft|i?shift|hom_bcs|bessel[ijy]"
+    r"|erfc?|lgamma|start|end|set|int|nxxqq|mouse_v?[xy]|done",
+    re.IGNORECASE,
+)
+_XPP_NAME, _XPP_FORMULA = 9, 400  # characters; XPPAUT cuts longer ones short without a word
+
+
+def to_sbml(model: Model, *, initial: ArrayLike | None = None) -> str:
+    """Write the model as SBML Level 3 Version 2. This needs the ``sbml`` extra.
+
+    States become species with rate rules, and start at `initial` (by default, at 1). A parameter
+    that follows a formula becomes an assignment rule. Units are left undeclared.
+
+    >>> from crabmodels import xu
+    >>> '<assignmentRule variable="k_max">' in to_sbml(xu.model(), initial=[30, 10])
+    True
+    """
+    try:
+        import libsbml
+    except ImportError:
+        raise ImportError("writing SBML needs a library: pip install python-libsbml") from None
+    start = _start(model, initial)
+    ids = _identifiers([*start, *model.parameters], 200, lambda name: name == "time", str)
+    taken = set(ids.values()).__contains__
+    (place,) = _identifiers(["habitat"], 200, taken, str).values()
+    document = libsbml.SBMLDocument(3, 2)
+    sbml = _filled(document.createModel(), Name=model.name)
+    _filled(sbml.createCompartment(), Id=place, Size=1, SpatialDimensions=3, Constant=True)
+    for name, value in start.items():
+        species = _filled(sbml.createSpecies(), Id=ids[name], Name=name, InitialAmount=value)
+        _filled(species, Compartment=place, HasOnlySubstanceUnits=True)
+        _filled(species, BoundaryCondition=False, Constant=False)
+    for name, value in model.parameters.items():
+        fixed = name not in model.formulas
+        _filled(sbml.createParameter(), Id=ids[name], Name=name, Value=value, Constant=fixed)
+    for name, formula in {**model.formulas, **{x.name: f for x, f in model.rates.items()}}.items():
+        rule = sbml.createRateRule() if name in start else sbml.createAssignmentRule()
+        # Given the model, the parser takes a name such as pi for the parameter of that name.
+        tree = libsbml.parseL3FormulaWithModel(_Infix(ids).formula(formula), sbml)
+        _filled(rule, Variable=ids[name], Math=tree)
+    return str(libsbml.writeSBMLToString(document))
+
+
+def to_xppaut(model: Model, *, initial: ArrayLike | None = None) -> str:
+    """Write the model as an XPPAUT .ode file that starts at `initial` (by default, at 1).
+
+    XPPAUT ignores case, reserves many words and allows only short names. A comment in the file
+    lists each symbol that had to be renamed.
+
+    >>> from crabmodels import thesis
+    >>> "init U=0.8" in to_xppaut(thesis.holling(), initial=[0.8, 0.5, 0.2])
+    True
+    """
+    start, parts = _start(model, initial), dict[str, sp.Expr]()
+    formulas = {**model.formulas, **{x.name: rate for x, rate in model.rates.items()}}
+    steps: dict[str, sp.Expr] = {}
+    for name, formula in formulas.items():
+        shortened = _shortened(formula, parts)
+        steps |= parts | {name: shortened}
+    names = [*start, *model.parameters]
+    ids = _identifiers([*names, *parts], _XPP_NAME, _XPP_RESERVED.fullmatch, str.lower)
+    lines = [f"# {_ascii(model.name)}, written by crabmodels"]
+    lines += [f"# {ids[name]} stands for {name!a}" for name in names if ids[name] != name]
+    lines += [f"par {ids[k]}={v!r}" for k, v in model.parameters.items() if k not in formulas]
+    for name, formula in steps.items():
+        prime = "'" if name in start else ""
+        lines.append(f"{ids[name]}{prime}={_XppInfix(ids).formula(formula).replace(' ', '')}")
+    lines += [f"init {ids[name]}={value!r}" for name, value in start.items()]
+    lines.append("@ meth=cvode, tol=1e-10, atol=1e-14, bounds=1e30")
+    return "\n".join([*lines, "@ total=50, dt=0.05, maxstor=100000, xhi=50", "done", ""])
+
+
+def _start(model: Model, initial: ArrayLike | None) -> dict[str, float]:
+    # A run of no length checks the start as any other run would.
+    run = simulate(model, [1] * len(model.states) if initial is None else initial, [0])
+    if run.states.ndim != 2:
+        raise ValueError("initial must be a single start: a file holds only one")
+    return dict(zip((x.name for x in model.states), run.states[0].tolist(), strict=True))
+
+
+def _filled(element: Any, **attributes: Any) -> Any:
+    for key, value in attributes.items():
+        if value is None or getattr(element, f"set{key}")(value):
+            raise ValueError(f"SBML does not accept {value!r} as {key}")
+    return element
+
+
+def _ascii(name: str) -> str:
+    def spelt(letter: re.Match[str]) -> str:
+        word = unicodedata.name(letter[0], "_").split()[-1].replace("LAMDA", "LAMBDA")
+        return word.lower() if letter[0].islower() else word.title()
+
+    text = re.sub("[Α-ω]", spelt, unicodedata.normalize("NFKD", name))
+    text = "_".join(re.findall("[A-Za-z0-9_]+", text))
+    return text if text[:1].isalpha() else f"x{text}"
+
+
+def _identifiers(
+    names: Iterable[str], length: int, reserved: Callable[[str], Any], fold: Callable[[str], str]
+) -> dict[str, str]:
+    """Give each name a legal identifier of its own, serving the plain names first."""
+    ids: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in sorted(names, key=lambda name: bool(reserved(name)) or _ascii(name) != name):
+        stem, count = _ascii(name), 0
+        candidate = stem[:length]
+        while reserved(candidate) or fold(candidate) in taken:
+            count += 1
+            candidate = f"{stem[: length - len(str(count)) - 1]}_{count}"
+        ids[name] = candidate
+        taken.add(fold(candidate))
+    return ids
+
+
+def _shortened(formula: sp.Basic, parts: dict[str, sp.Expr]) -> Any:
+    """Move pieces of a long formula into `parts`, each after the pieces that it uses."""
+    if len(str(formula)) + _XPP_NAME * formula.count(sp.Symbol) <= _XPP_FORMULA or formula.is_Atom:
+        return formula
+    pieces = formula.args
+    if isinstance(formula, sp.Add | sp.Mul):
+        pieces = formula.func(*pieces[::2]), formula.func(*pieces[1::2])
+    short = [_shortened(piece, parts) for piece in pieces]
+    for index, piece in enumerate(short):
+        if isinstance(piece, sp.Expr) and not piece.is_Atom:
+            short[index] = sp.Symbol(name := f"part {len(parts)}")
+            parts[name] = piece
+    return formula.func(*short)
+
+
+class _Infix(StrPrinter):
+    """Print a formula in SBML's infix syntax."""
+
+    both, either = " && ", " || "
+
+    def __init__(self, ids: Mapping[str, str]) -> None:
+        super().__init__()
+        self.ids = ids
+
+    def formula(self, expression: sp.Expr) -> str:
+        return str(self.doprint(expression)).replace("**", "^")
+
+    def _print(self, item: Any, **options: Any) -> str:
+        if isinstance(item, sp.Symbol):
+            return self.ids[item.name]
+        if isinstance(item, sp.Float | sp.NumberSymbol):
+            return repr(float(item))
+        if isinstance(item, sp.Rational):
+            parts = (item.p,) if item.q == 1 else (item.p, item.q)
+            return "/".join(str(n if abs(n) < 2**31 else float(n)) for n in parts)
+        if isinstance(item, sp.Add | sp.Mul | sp.Pow):
+            return str(super()._print(item, **options))
+        if isinstance(item, sp.sign):
+            return self._print(
+                sp.Piecewise((1, item.args[0] > 0), (-1, item.args[0] < 0), (0, True))
+            )
+        if isinstance(item, sp.Heaviside):
+            return self._print(item.rewrite(sp.Piecewise))
+        if isinstance(item, sp.Piecewise) and item.args[-1].cond == sp.true:
+            *cases, (last, _) = item.args
+            choices = [(self._print(value), self._print(test)) for value, test in reversed(cases)]
+            return reduce(self.choice, choices, self._print(last))
+        if isinstance(item, sp.Rel | sp.And | sp.Or):
+            join = {sp.And: self.both, sp.Or: self.either}.get(type(item)) or item.rel_op
+            return join.join(f"({self._print(side)})" for side in item.args)
+        if name := _FUNCTIONS.get(type(item).__name__):
+            first, *rest = map(self._print, item.args)
+            nested = reduce(lambda a, b: f"{name}({a}, {b})", rest, first)
+            return nested if rest else f"{name}({first})"
+        known = ", ".join(_FUNCTIONS)
+        raise ValueError(f"cannot export {item}: use arithmetic, a full Piecewise, or {known}")
+
+    def choice(self, otherwise: str, case: tuple[str, str]) -> str:
+        return f"piecewise({case[0]}, {case[1]}, {otherwise})"
+
+
+class _XppInfix(_Infix):
+    both, either = "&", "|"
+
+    def choice(self, otherwise: str, case: tuple[str, str]) -> str:
+        return f"(if({case[1]})then({case[0]})else({otherwise}))"
