@@ -195,10 +195,10 @@ def _check(pairs: Pairs, span: tuple[int, int], errors: str, dropped: list[str])
 
 def _on_rates(pairs: Pairs) -> Iterable[str]:
     if pairs.known.any():
-        years = _runs(pairs.years[pairs.known])
+        years = year_runs(pairs.years[pairs.known])
         yield f"The fishing rate is -ln(1 - female exploitation) in {years}."
     if not pairs.known.all():
-        years = _runs(pairs.years[~pairs.known])
+        years = year_runs(pairs.years[~pairs.known])
         yield f"Exploitation is unknown in {years}: fishing there is the paper's {USUAL_FISHING}."
 
 
@@ -221,13 +221,14 @@ def _fishing(
     except ValueError as error:
         return {}, survey.years[:0], f"The fishing curves are not fitted: {error}."
     note = (
-        f"The fishing curves use {_runs(survey.years[used])}. The stock is January's adult females "
-        "plus half its juveniles, and the catch is derived: exploitation times stock."
+        f"The fishing curves use {year_runs(survey.years[used])}. The stock is January's "
+        "adult females plus half its juveniles, and the catch is derived: exploitation times stock."
     )
     return fits, survey.years[used], note
 
 
-def _runs(years: np.ndarray) -> str:
+def year_runs(years: np.ndarray) -> str:
     """Write years as in '2014-2020, 2024'."""
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    spans = (f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
+    return ", ".join(spans) or "no year"

@@ -1,0 +1,29 @@
+"""Drive the paper's model through the years of the survey."""
+
+from typing import Any
+
+import numpy as np
+
+from crabmodels.dynamics.simulation import simulate
+from crabmodels.fisheries.survey import read_survey
+from crabmodels.xu.estimation import AREA, estimate
+from crabmodels.xu.models import model
+
+
+def hindcast(*, restart: bool = False, **form: Any) -> np.ndarray:
+    """Give the model's adult females, in millions, for each January of the survey but the first.
+
+    The run starts from the first survey, and each year is fished at that year's rate. With
+    ``restart`` it starts again from the survey every January, which makes each value a forecast
+    one year ahead. Keywords choose the model, as in ``xu.model``.
+
+    >>> len(hindcast(restart=True, predation="linear")) == len(read_survey().years) - 1
+    True
+    """
+    survey, result, per_million = read_survey(), estimate(years="all"), 1000 / AREA
+    counted = np.transpose([result.juvenile_multiplier * survey.juveniles, survey.adult_females])
+    base, states = model(**form), [per_million * counted[0]]
+    for observed, rate in zip(per_million * counted[:-1], result.pairs.fishing, strict=True):
+        start = observed if restart else states[-1]
+        states.append(simulate(base.with_parameters(f_l=rate), start, [0, 1]).states[-1])
+    return np.array(states)[1:, 1] / per_million
