@@ -33,9 +33,9 @@ _EXAMPLE = {
 }  # fmt: skip
 _EXAMPLE_EXTRAS = {"h": 0.5, "h_prime": 0.1, "eta": 0.1, "rho": 0, "rhotilde": 0, "chi": 1}
 _LABELS = {
-    "R": "resource $R$",
-    "N": "intraguild prey $N$",
-    "P": "intraguild predator $P$",
+    "R": "resource $R$ (arbitrary units)",
+    "N": "intraguild prey $N$ (arbitrary units)",
+    "P": "intraguild predator $P$ (arbitrary units)",
     "K": "carrying capacity $K$ (arbitrary units)",
     "time": "time $t$ (arbitrary units)",
 }

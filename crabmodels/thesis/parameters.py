@@ -12,12 +12,7 @@ from crabmodels.ledger import Ledger
 from crabmodels.thesis.biomass import dimensional
 from crabmodels.thesis.scaling import convert
 
-SETS = {
-    "listing": "Matlab listing",
-    "table_2_2": "Table 2.2, converted",
-    "table_2_3": "Table 2.3",
-    "captions": "captions",
-}
+_SETS = ("listing", "table_2_2", "table_2_3", "captions")
 
 
 @cache
@@ -43,5 +38,5 @@ def parameter_set(name: str = "listing") -> dict[str, float]:
     >>> parameter_set("table_2_2")["psi"], parameter_set("table_2_3")["psi"]
     (0.1, 0.01)
     """
-    require_known([name], SETS, "parameter set")
+    require_known([name], _SETS, "parameter set")
     return dict(_load(name))

@@ -1,0 +1,77 @@
+"""§3.4: the thresholds of each set of values, and Figures 3.5 to 3.7."""
+
+import numpy as np
+import pytest
+
+import crabmodels as cm
+from crabmodels import thesis
+from crabmodels.thesis import regimes, simulations_checks
+
+START = [0.8, 0.5, 0.2]
+VERDICTS = {
+    "eq:3.40": "reproduced",
+    "text:nu1-star": "reproduced",
+    "text:nu1-sharp": "reproduced",
+    "text:nu1-tilde": "reproduced",
+    "text:caption-thresholds": "differs",
+    "text:births-outpace-deaths": "reproduced",
+    "text:impossible-birth-rate": "not checkable",
+    "fig:3.5": "reproduced",
+    "fig:3.5/listing": "reproduced",
+    "fig:3.6": "reproduced",
+    "fig:3.6/listing": "reproduced",
+    "fig:3.7": "differs",
+    "fig:3.7/listing": "reproduced",
+    "text:listing-equations": "reproduced",
+}
+
+
+@pytest.mark.parametrize(("claim", "verdict"), VERDICTS.items())
+def test_verdicts(claim, verdict):
+    assert thesis.claims[claim].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("model", "star", "tilde", "tolerance"),
+    [
+        (thesis.holling(), 3.9166112847, 5.4440495853, 1e-9),
+        (thesis.lotka_volterra(), 3.9144874059, 5.4410859147, 1e-9),
+        (thesis.holling("table_2_2"), 3.91661, 5.47117, 1e-5),
+        (thesis.holling("table_2_3"), 3.91661, 14.87486, 1e-5),
+        (thesis.holling("captions"), 3.27427, 4.99455, 1e-5),
+    ],
+)
+def test_thresholds(model, star, tilde, tolerance):
+    assert regimes.thresholds(model) == pytest.approx([star, 4, tilde], abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("nu1", "start", "end"),
+    [
+        (5.5, START, [7.68562e-5, 19.1050968, 24.7312249]),
+        (3.92, [0.008, 0.3, 0.4], [0.00850421, 0.20980995, 0.26750056]),
+        (3.8, START, [0.00859261, 0.01516603, 0.01966042]),
+    ],
+)
+def test_the_figures_end_where_ode45_does(nu1, start, end):
+    run = cm.simulate(thesis.holling(nu1=nu1), start, [0, 50])
+    np.testing.assert_allclose(run.states[-1], end, rtol=2e-6)
+
+
+def test_figure_3_6_settles_far_below_its_last_point():
+    end = regimes.destination(thesis.holling(nu1=3.92), [0.008, 0.3, 0.4])
+    np.testing.assert_allclose(end, [0.0085795757, 0.0450885905, 0.0573666313], rtol=1e-8)
+
+
+def test_figure_3_7_persists_with_its_captions_values():
+    end = regimes.destination(thesis.holling("captions", nu1=3.8), START)
+    np.testing.assert_allclose(end, [0.013506, 4.06706, 5.81853], rtol=5e-5)
+
+
+def test_the_rule_of_3_40_fails_in_the_bistable_case():
+    assert not simulations_checks._follows_the_rule(thesis.holling(gamma4=6))
+
+
+def test_a_run_that_is_still_moving_has_no_destination():
+    with pytest.raises(RuntimeError, match="has not settled"):
+        regimes.destination(thesis.holling(nu1=3.9166), START)
