@@ -1,0 +1,75 @@
+"""The paper's model for thousands of parameter sets at once."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike, NDArray
+
+from crabmodels.dynamics.model import Model, require_known
+from crabmodels.xu.analysis import linear_equilibrium, root
+from crabmodels.xu.models import DEFAULTS, K_MAX, A, A_lin, J, J_lin
+
+Array = NDArray[np.float64]
+
+
+def adult_equilibria(model: Model, **values: ArrayLike) -> Array:
+    """Return the adults at each positive equilibrium of a rational form of the paper's model.
+
+    Keywords give parameters as arrays, which broadcast. The result has one more axis, of the
+    equilibria from the largest down, padded with NaN. It rests on floating-point roots of one
+    polynomial: far quicker than ``equilibria``, but not exact next to a fold.
+
+    >>> from crabmodels import xu
+    >>> adult_equilibria(xu.model(x=1), p=[30, 100])[:, :3].round(2).tolist()
+    [[27.53, nan, nan], [16.35, 2.91, 0.34]]
+    """
+    require_known(values, model.parameters)
+    given = dict(model.parameters) | values
+    for name, formula in model.formulas.items():
+        if name not in values:
+            given[name] = evaluate(formula, **given)
+    polynomial = _polynomial(tuple(model.rates.values()), tuple(given))
+    lead, *rest = np.broadcast_arrays(*polynomial(*map(np.asarray, given.values())))
+    if not (np.isfinite([lead, *rest]).all() and lead.all()):
+        raise ValueError("a parameter is not finite, or is a zero that removes a term of the model")
+    companion = np.zeros((*lead.shape, len(rest), len(rest))) + np.eye(len(rest), k=-1)
+    companion[..., 0, :] = np.stack([-each / lead for each in rest], axis=-1)
+    roots = np.linalg.eigvals(companion)
+    return -np.sort(np.where((roots.imag == 0) & (roots.real > 0), -roots.real, np.nan))
+
+
+def calibrated(alpha: ArrayLike, b: ArrayLike, x: ArrayLike, predators: ArrayLike) -> dict:
+    """Repeat the paper's choice of k_max for other values of alpha, b and x.
+
+    The paper sets k_max at the equilibrium of the linear model, where it takes p to equal the
+    adults' density. Here p is that density times ``predators``.
+
+    >>> round(float(calibrated(30.62, 0.01256, x=118, predators=1)["k_max"]), 2)
+    13.05
+    """
+    values = {"alpha": alpha, "b": b, "x": x}
+    linear = linear_equilibrium()
+    adults = evaluate(linear[A], **values)
+    k_max = K_MAX.subs({J_lin: linear[J], A_lin: A})
+    return values | {"k_max": evaluate(k_max, A=adults, x=x), "p": np.multiply(predators, adults)}
+
+
+def evaluate(formula: sp.Expr, /, **values: ArrayLike) -> Array:
+    """Evaluate a formula on arrays, with the paper's value for any parameter not given.
+
+    >>> evaluate(sp.Symbol("m") + sp.Symbol("f_l"), f_l=[0, 0.6]).tolist()
+    [0.9, 1.5]
+    """
+    symbols = sorted(formula.free_symbols, key=str)
+    arrays = (np.asarray((DEFAULTS | values)[s.name], dtype=float) for s in symbols)
+    return sp.lambdify(symbols, formula, "numpy")(*arrays)
+
+
+@cache
+def _polynomial(rates: tuple[sp.Expr, ...], names: tuple[str, ...]) -> Callable[..., list]:
+    """Eliminate J, drop the root at zero, and compile the coefficients in A."""
+    balance = sp.numer(sp.together(rates[0].subs(J, root(rates[1], J))))
+    coefficients = sp.Poly(balance, A).terms_gcd()[1].all_coeffs()
+    return sp.lambdify(sp.symbols(names), coefficients)

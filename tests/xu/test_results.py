@@ -1,0 +1,162 @@
+"""The results of Xu et al.: verdicts, reference values, and the quick sweep against the engine."""
+
+import tomllib
+from importlib import resources
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import sympy as sp
+
+import crabmodels as cm
+from crabmodels import xu
+from crabmodels.xu import analysis, results_figures
+from crabmodels.xu.estimation import estimate
+from crabmodels.xu.models import A, J
+from crabmodels.xu.sweep import adult_equilibria, calibrated, evaluate
+
+CLAIMS = tomllib.loads(resources.files(xu).joinpath("results.toml").read_text(encoding="utf-8"))
+NOT_REPRODUCED = {
+    "text:assumption-r": "differs",
+    "text:bounded-solutions": "differs",
+    "text:extinction-hyperbolic-fishing": "differs",
+    "text:two-or-no-equilibria": "differs",
+    "fig:8": "differs",
+    "text:linear-juveniles": "differs",
+    "text:lower-at-low-fishing": "differs",
+    "text:three-forms": "stated",
+    "text:predation-uncertain": "stated",
+    "text:resilient": "not checkable",
+}
+
+
+def adults(**changes):
+    return [each.state[1] for each in cm.equilibria(xu.model(**changes))[1:]]
+
+
+def folds(model, parameter, bounds):
+    points = cm.bifurcation_diagram(model, parameter, bounds).points
+    return [point.parameter for point in points if point.kind == "fold"]
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_verdict(claim):
+    entry = xu.claims[claim]
+    assert entry.verdict == NOT_REPRODUCED.get(claim, "reproduced")
+    assert entry.changes_conclusion == (claim == "text:two-or-no-equilibria")
+
+
+def test_critical_fishing_rates():
+    rates = [evaluate(analysis.critical_fishing(kind)) for kind in ("linear", "sigmoid")]
+    assert rates == pytest.approx([11.9864, 29.72], abs=1e-4)
+
+
+def test_linear_equilibrium_has_the_missing_beta():
+    formulas = analysis.linear_equilibrium()
+    adult = evaluate(formulas[A])
+    assert [evaluate(formulas[J], A=adult), adult] == pytest.approx([30.5867, 27.9225], abs=1e-4)
+    printed = xu.claims.printed("text:linear-juveniles")
+    assert evaluate(printed, A=adult) == pytest.approx(33.34, abs=0.005)
+
+
+def test_folds_at_x_of_1():
+    assert folds(xu.model(x=1), "p", (0, 300)) == pytest.approx([63.672639, 147.611544], abs=1e-6)
+
+
+def test_cusps():
+    linear, hyperbolic = (
+        cm.fold_curves(xu.model(fishing=kind), {"p": (0, 300), "x": (0.01, 5)}).cusps[0].parameters
+        for kind in ("linear", "hyperbolic")
+    )
+    assert linear == pytest.approx([169.194261, 3.035364], abs=1e-6)
+    assert hyperbolic[1] == pytest.approx(3.607, abs=5e-4)
+
+
+def test_three_equilibria_satisfy_equation_4():
+    found = adults(x=1, p=100)
+    assert found == pytest.approx([0.3372798445, 2.908745371, 16.34761987], rel=1e-9)
+    alpha, b, f_l = sp.symbols("alpha b f_l")
+    curves = {analysis.R: alpha * A / (1 + b * A**2), analysis.F: f_l * A}
+    values = xu.model(x=1, p=100).parameters
+    left, right = (evaluate(side.subs(curves), A=found, **values) for side in analysis.equation_4())
+    assert left == pytest.approx(right, rel=1e-9)
+
+
+@pytest.mark.parametrize(("p", "count", "least"), [(100, 3, 2.98536e-5), (1000, 1, 2.98533e-6)])
+def test_the_lost_root(p, count, least):
+    found = adults(x=0.01, p=p)
+    assert (len(found), found[0]) == (count, pytest.approx(least, rel=2e-6))
+
+
+def test_printed_condition_misjudges_hyperbolic_fishing():
+    assert evaluate(xu.claims.printed("text:extinction-hyperbolic-fishing")) > 0
+    assert evaluate(analysis.extinction_margin(fishing="hyperbolic")) < 0
+    assert not cm.equilibria(xu.model(fishing="hyperbolic"))[0].stable
+
+
+def test_which_predation_leaves_fewer_adults_depends_on_x_and_fishing():
+    forms = {"x": 30}, {"predation": "linear"}, {"x": 118}
+    unfished = [adults(f_l=0, **form)[0] for form in forms]
+    assert unfished == pytest.approx([31.94, 32.56, 32.80], abs=0.005)
+    fished = [adults(f_l=2, **form)[0] for form in forms]
+    assert fished == sorted(fished, reverse=True)
+
+
+@pytest.mark.parametrize("recruitment", ["hyperm", "hyperAm", "rickerm", "rickerAm"])
+@pytest.mark.parametrize("fishing", ["linear", "hyperbolic"])
+@pytest.mark.parametrize("predation", ["linear", "sigmoid"])
+def test_sweep_agrees_with_exact_elimination(recruitment, predation, fishing):
+    model = xu.model(recruitment, predation, fishing)
+    random = np.random.default_rng(0)
+    exponents = {"alpha": (0.5, 2), "b": (-2.5, 0), "x": (-2, 2), "p": (0, 3), "f_l": (-1, 1.3)}
+    draws = {k: 10 ** random.uniform(*v, 12) for k, v in exponents.items() if k in model.parameters}
+    for i, row in enumerate(adult_equilibria(model, **draws)):
+        exact = cm.equilibria(model.with_parameters(**{k: v[i] for k, v in draws.items()}))
+        assert row[np.isfinite(row)] == pytest.approx([e.state[1] for e in exact[:0:-1]], rel=1e-7)
+
+
+def test_sweep_keeps_the_threshold_of_a_refit_far_along_the_ridge():
+    values = {"alpha": 2e10, "b": 1.4e8}
+    found = adult_equilibria(xu.model("hyperAm"), **values)
+    exact = adults(recruitment="hyperAm", **values)
+    assert np.sort(found[np.isfinite(found)]) == pytest.approx(exact, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [({"alfa": 1}, "did you mean 'alpha'"), ({"p": [1, np.nan]}, "finite"), ({"b": 0}, "zero")],
+)
+def test_sweep_refuses(values, message):
+    with pytest.raises(ValueError, match=message):
+        adult_equilibria(xu.model(), **values)
+
+
+def test_calibration_keeps_the_linear_equilibrium_at_any_x():
+    alpha, b = np.array([15, 30, 80]), np.array([0.005, 0.02, 0.04])
+    found = adult_equilibria(xu.model(), **calibrated(alpha, b, [30, 60, 118], 1))[:, 0]
+    assert found == pytest.approx(np.sqrt((alpha * 1.09 / (2.59 * 1.194) - 1) / b))
+
+
+@pytest.mark.parametrize("errors", ["additive", "lognormal"])
+def test_juvenile_multiplier_scales_alpha_alone(errors):
+    one, two = (
+        estimate(errors=errors, juvenile_multiplier=k).fits["rickerm"].parameters for k in (1, 2)
+    )
+    assert two == pytest.approx({"alpha": 2 * one["alpha"], "b": one["b"]}, rel=1e-6)
+
+
+def test_yield_peaks_far_above_real_fishing_rates():
+    rates = np.arange(0.1, 12, 0.01)
+    forms = {"predation": "linear"}, {"x": 118}, {"x": 30}
+    stocks = (adult_equilibria(xu.model(**form), f_l=rates)[:, 0] for form in forms)
+    peaks = [rates[np.nanargmax(rates * stock)] for stock in stocks]
+    assert peaks == pytest.approx([6.34, 7.46, 10.09], abs=0.011)
+
+
+def test_figure_9_draws_only_stable_states():
+    diagram = cm.bifurcation_diagram(xu.model(predation="linear"), "f_l", (0, 35))
+    ax = results_figures.against_fishing({"positive": diagram})
+    lines = {line.get_label(): line.get_xydata() for line in ax.lines}
+    plt.close(ax.figure)
+    assert np.nanmax(lines["positive"], axis=0) == pytest.approx([11.9864, 32.56], abs=0.005)
+    assert np.nanmin(lines["extinction"], axis=0) == pytest.approx([11.9864, 0], abs=1e-4)
