@@ -1,0 +1,74 @@
+"""The direction of the bifurcation at (kappa, 0, 0): §3.2.1 and §3.3.1."""
+
+from functools import cache
+
+import sympy as sp
+
+from crabmodels.dynamics.model import Model
+from crabmodels.dynamics.transcritical import Transcritical, transcritical_direction
+from crabmodels.thesis import general
+from crabmodels.thesis.general import a2, b2, b4, phi1, phi2
+from crabmodels.thesis.models import U, V, W, delta, epsilon, nu2
+
+
+@cache
+def short_model(response: str) -> Model:
+    """Return (3.28) or (3.35) with phi1 and phi2 in place of the two mortalities.
+
+    As in (3.37), the rate of cannibalism delta is written a2 b2. The values are the listing's.
+    """
+    rates = general.special(general.F, response).subs(delta, a2 * b2)
+    rates = general.abbreviated(rates, general.losses(response))
+    known = general.values(general.RESPONSES[response]())
+    values = {symbol.name: known[symbol] for symbol in rates.free_symbols - {U, V, W}}
+    return Model(dict(zip((U, V, W), rates, strict=True)), values, time="s", nonnegative=True)
+
+
+@cache
+def invasion(response: str) -> Transcritical:
+    """Apply Theorem 3.1 at (kappa, 0, 0), with w0 scaled as in (3.26).
+
+    >>> invasion("holling").critical
+    phi1*phi2/epsilon
+    """
+    model = short_model(response)
+    return transcritical_direction(model, "nu1", ["kappa", 0, 0], scale={"W": "epsilon"})
+
+
+@cache
+def effects(response: str) -> dict[str, sp.Expr]:
+    """Split epsilon times the slope into the four effects that add up to it."""
+    total = epsilon * invasion(response).slope
+    switches = {"saturating births": nu2, "juveniles eaten": b2, "gain from cannibalism": b4}
+    parts = {name: switch * total.diff(switch) for name, switch in switches.items()}
+    parts["bivalves depleted"] = total - sum(parts.values())
+    return {name: tidy(part) for name, part in parts.items()}
+
+
+def tidy(product: sp.Expr) -> sp.Expr:
+    """Factor, then put each handling term back under the summand that it belongs to."""
+    factors = []
+    for factor in sp.Mul.make_args(sp.factor(product)):
+        if factor.is_Add and factor.has(phi1, phi2):
+            groups = sp.collect(factor, [phi1, phi2], evaluate=False)
+            terms = [sp.factor(rest) * loss for loss, rest in groups.items()]
+            sums = [f for term in terms for f in term.args if f.as_base_exp()[0].is_Add]
+            factors += [*sums, sp.Add(*(term / sp.Mul(*sums) for term in terms))]
+        else:
+            factors.append(factor)
+    return sp.Mul(*factors)
+
+
+@cache
+def critical_saturation(response: str) -> tuple[list[sp.Expr], sp.Expr]:
+    """Solve for the nu2 at which the slope is zero: the numerator's terms, and the denominator."""
+    terms = effects(response).values()
+    return [-term for term in terms if not term.has(nu2)], sp.Add(*terms).diff(nu2)
+
+
+def predicted(model: Model) -> dict[str, float]:
+    """Evaluate the threshold nu1*, the slope and the critical saturation nu2* for a model."""
+    response, known = model.name.removeprefix("thesis_"), general.values(model)
+    found, (terms, bottom) = invasion(response), critical_saturation(response)
+    formulas = {"nu1": found.critical, "slope": found.slope, "nu2": sp.Add(*terms) / bottom}
+    return {name: float(formula.xreplace(known)) for name, formula in formulas.items()}

@@ -1,0 +1,187 @@
+"""Chapters 3 and 4 of the thesis: the verdicts, and the numbers behind them."""
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import crabmodels as cm
+from crabmodels import thesis
+from crabmodels.thesis import branches, direction, general, scaling
+from crabmodels.thesis.branch_figure import branch_figure
+from crabmodels.thesis.models import U, V, W
+from crabmodels.thesis.regimes import BIVALVES_ALONE, COEXISTENCE, CRABS_ALONE, regime, thresholds
+
+LINEAR, HOLLING = "lotka_volterra", "holling"
+NUMBERED = [
+    *(f"eq:3.{i}" for i in range(1, 40)),
+    *(f"fig:3.{i}" for i in range(1, 5)),
+    *(f"table:3.1{part}" for part in ("", "/a1", "/a2", "/b1", "/b2", "/b3", "/b4")),
+    "theorem:3.1",
+]
+TEXT = """
+    unstable-directions stable-below-threshold both-transcritical range-space range-normal
+    slope-denominator juveniles-without-bivalves h1-sign no-bivalves-exists coexistence-onset
+    neutral-saddles phi3-lotka-volterra switching-lotka-volterra losses-holling phi3-holling
+    switching-holling four-equilibria trivial-unstable extinction-at-low-birth-rate
+    coexistence-stable bivalves-lost living-by-cannibalism three-outcomes bistability
+    reasonable-parameters
+"""
+DIFFER = """
+    eq:3.22 eq:3.25 eq:3.33 eq:3.34 eq:3.37 eq:3.38 eq:3.39 fig:3.2 fig:3.4
+    table:3.1 table:3.1/a1 table:3.1/b1 table:3.1/b3 text:stable-below-threshold text:h1-sign
+    text:coexistence-onset text:living-by-cannibalism text:reasonable-parameters
+"""
+
+
+@pytest.mark.parametrize("claim", [*NUMBERED, *(f"text:{name}" for name in TEXT.split())])
+def test_verdict(claim):
+    expected = "stated" if claim == "eq:3.5" else "reproduced"
+    entry = thesis.claims[claim]
+    assert entry.verdict == ("differs" if claim in DIFFER.split() else expected)
+    assert entry.changes_conclusion == (claim == "text:reasonable-parameters")
+
+
+def test_where_the_printed_matrices_go_wrong():
+    gaps = thesis.claims.printed("eq:3.22") - general.jacobian(0, V, W)
+    assert set(gaps.expand().todok()) == {(1, 0), (1, 1), (1, 2), (2, 1)}
+    assert thesis.claims["eq:3.25"].computed.startswith("row 3")
+
+
+@pytest.mark.parametrize("response", [LINEAR, HOLLING])
+def test_the_general_jacobian_is_that_of_each_model(response):
+    model = branches.reading(response)
+    matrix = general.jacobian()
+    for call, formula in general.feeding(response).items():
+        for state in call.args:
+            matrix = matrix.subs(
+                sp.Function(f"{call.func}_{state}")(*call.args), formula.diff(state)
+            )
+        matrix = matrix.subs(call, formula)
+    at = general.values(model) | {U: 0.3, V: 2.0, W: 5.0}
+    assert (matrix - model.jacobian()).xreplace(at).norm() < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("response", "name", "star", "tilde", "digits"),
+    [
+        (LINEAR, "listing", 3.9144874059, 5.4410859147, 1e-9),
+        (HOLLING, "listing", 3.9166112847, 5.4440495853, 1e-9),
+        (HOLLING, "table_2_2", 3.91661, 5.47117, 1e-5),
+        (HOLLING, "table_2_3", 3.91661, 14.87486, 1e-5),
+        (HOLLING, "captions", 3.27427, 4.99455, 1e-5),
+    ],
+)
+def test_thresholds(response, name, star, tilde, digits):
+    model = branches.reading(response, name)
+    assert thresholds(model) == pytest.approx([star, 4, tilde], abs=digits)
+    assert direction.predicted(model)["nu1"] == pytest.approx(star, abs=digits)
+
+
+@pytest.mark.parametrize(("response", "value"), [(LINEAR, 6.1957873509), (HOLLING, 6.1983510020)])
+def test_neutral_saddles_without_crabs(response, value):
+    points = cm.bifurcation_diagram(branches.reading(response), "nu1", (0, 7)).points
+    found = [p.parameter for p in points if p.kind == "neutral_saddle" and not p.state[2]]
+    assert found == pytest.approx([2.2, value], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("response", "gamma4", "claim", "derived", "printed"),
+    [
+        (LINEAR, 0.2, "eq:3.33", 0.23896, 0.24051),
+        (LINEAR, 6, "eq:3.33", -0.41491, -0.41337),
+        (HOLLING, 0.2, "eq:3.37", 0.23624, 0.23343),
+        (HOLLING, 6, "eq:3.37", -0.39968, -0.40248),
+    ],
+)
+def test_slopes(response, gamma4, claim, derived, printed):
+    model = branches.reading(response, gamma4=gamma4)
+    found = cm.transcritical_direction(model, "nu1", ["kappa", 0, 0], scale={"W": "epsilon"})
+    routes = found.slope_value, direction.predicted(model)["slope"], branches.measured_slope(model)
+    assert routes == pytest.approx([derived] * 3, abs=1e-5)
+    theirs = thesis.claims.printed(claim).xreplace(general.values(model))
+    assert float(theirs) == pytest.approx(printed, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_slope_holds_where_handling_time_matters(seed):
+    rng = np.random.default_rng(seed)
+    names = ["kappa", "gamma1", "gamma2", "gamma3", "gamma4", "lambda1", "theta", "psi", "delta"]
+    model = thesis.holling(**dict(zip(names, rng.uniform(0.3, 1.5, 9).round(2), strict=True)))
+    slope = direction.predicted(model)["slope"]
+    assert branches.measured_slope(model) == pytest.approx(slope, rel=1e-4)
+
+
+def test_one_factor_mends_the_printed_linear_slope():
+    a1, a2, b1 = general.a1, general.a2, general.b1
+    mended = thesis.claims.printed("eq:3.33").subs(b1, b1 * a1 / a2)
+    assert sp.cancel(mended - direction.invasion(LINEAR).slope) == 0
+
+
+@pytest.mark.parametrize("response", [LINEAR, HOLLING])
+def test_the_four_effects_sum_to_the_slope(response):
+    total = sum(direction.effects(response).values()) / sp.Symbol("epsilon")
+    assert sp.factor(total - direction.invasion(response).slope) == 0
+
+
+def test_critical_saturation():
+    linear, holling = (branches.reading(name, gamma4=6) for name in (LINEAR, HOLLING))
+    derived = [direction.predicted(model)["nu2"] for model in (linear, holling)]
+    assert derived == pytest.approx([0.03650, 0.03551], abs=1e-5)
+    theirs = thesis.claims.printed("eq:3.34").xreplace(general.values(linear))
+    assert float(theirs) == pytest.approx(0.03640, abs=1e-5)
+    assert "0.03569" in thesis.claims["eq:3.38"].computed
+
+
+@pytest.mark.parametrize(
+    ("response", "fold", "tilde"),
+    [(LINEAR, 2.3593649036, 2.6799349713), (HOLLING, 2.3638946675, 2.6819883747)],
+)
+def test_the_bistable_case(response, fold, tilde):
+    model = branches.reading(response, gamma4=6)
+    star, _, found = thresholds(model)
+    assert (found, *branches.bistable_range(model)) == pytest.approx((tilde, fold, star), abs=1e-9)
+    stable = [names for _, _, names in branches.stages(model)]
+    assert stable == [[BIVALVES_ALONE], [BIVALVES_ALONE, CRABS_ALONE], [CRABS_ALONE]]
+    for name in ("table_2_3", "as_captioned"):
+        assert branches.bistable_range(branches.reading(response, name, gamma4=6)) is None
+
+
+def test_the_cited_mixture_has_the_values_of_table_3_1():
+    known = general.values(branches.reading(LINEAR, "as_captioned"))
+    for symbol in general.conversions():
+        assert known[symbol] == pytest.approx(thesis.claims.printed(f"table:3.1/{symbol}"))
+
+
+def test_a_fold_gives_crabs_alone_below_their_threshold():
+    model = thesis.lotka_volterra(gamma4=6, nu1=3)
+    roots = sp.Poly(general.without_bivalves()[1].subs(general.values(model)), W).nroots()
+    found = [each.state[2] for each in cm.equilibria(model) if regime(each.state) == CRABS_ALONE]
+    assert len(found) == 2
+    assert found == pytest.approx([float(root) for root in roots])
+
+
+def from_estimates(**changes):
+    return thesis.holling(**scaling.convert(thesis.dimensional(**changes).parameters))
+
+
+def test_what_bistability_asks_of_the_biology():
+    assert from_estimates(b_prime2=3).parameters["gamma4"] == 6
+    below, above = (direction.predicted(from_estimates(b_prime2=b))["slope"] for b in (1.17, 1.19))
+    assert below > 0 > above
+    assert branches.bistable_range(from_estimates(b_prime2=0.8, n_prime=0.2))
+    narrow = branches.stages(thesis.holling(gamma4=2.4))[1]
+    assert narrow[2] == [BIVALVES_ALONE, COEXISTENCE]
+
+
+def test_the_crabs_die_out_at_the_estimates_even_unfished():
+    unfished = from_estimates(f=0)
+    assert branches.attractors(unfished) == [BIVALVES_ALONE]
+    assert thresholds(unfished)[0] == pytest.approx(2.1726, abs=1e-4)
+
+
+def test_the_figure_marks_all_three_thresholds():
+    crabs = branch_figure(thesis.holling()).axes[0]
+    [inset] = crabs.child_axes
+    marks = {t.get_text(): t.get_position()[0] for ax in (crabs, inset) for t in ax.texts}
+    found = [marks[name] for name in (r"$\nu_1^*$", r"$\nu_1^\#$", r"$\tilde\nu_1$")]
+    assert found == pytest.approx([3.917, 4, 5.444], abs=1e-3)
