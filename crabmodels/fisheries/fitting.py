@@ -135,9 +135,12 @@ class Fit(Tabulated):
     def _quantile(self, level: float) -> float:
         return stdtrit(self.n - self.k + 1, _upper_tail(level))
 
+    def _limit(self, level: float) -> float:
+        """Give the greatest RSS that a profile interval admits."""
+        return self.rss * (1 + 1e-15) + (self._quantile(level) * self.residual_sd) ** 2
+
     def _region(self, level: float) -> tuple[Array, Array]:
-        limit = self.rss * (1 + 1e-15) + (self._quantile(level) * self.residual_sd) ** 2
-        return self._search.region(self._data, self._best, limit)
+        return self._search.region(self._data, self._best, self._limit(level))
 
     def _covariance(self, response: Array) -> Array:
         """Invert the Gauss-Newton matrix in closed form, which stays accurate on a ridge."""
@@ -155,14 +158,16 @@ class Fit(Tabulated):
     def _warning(self) -> str:
         if self.k == 2:
             return ""
-        (scale, _), (bend, (low, high)) = self.intervals().items()
-        if self._best == self._search.grid[-1]:
+        scale, bend = self.parameters
+        low, high = self._search.rss(self._data, self._search.grid[[0, -1]])
+        best, limit = self.rss * (1 + 1e-7), self._limit(0.95)
+        if high <= best:
             reason = f"the best fit is at the bound {bend} → ∞, so these values are arbitrary"
-        elif self._best == self._search.grid[0]:
+        elif low <= best:
             reason = f"the best fit is at the lower bound of {bend}"
-        elif high == np.inf:
+        elif high <= limit:
             reason = f"on a ridge, along which {scale} and {bend} can grow without limit"
-        elif low in (0, -np.inf):
+        elif low <= limit:
             reason = f"the interval for {bend} reaches its lower bound"
         else:
             return ""

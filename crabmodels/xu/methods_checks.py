@@ -18,7 +18,18 @@ from crabmodels.fisheries.survey import read_survey
 from crabmodels.ledger import Finding
 from crabmodels.xu import claims
 from crabmodels.xu.estimation import FORMS, JUVENILE_MORTALITY, MEAN_RECRUITS, estimate
-from crabmodels.xu.models import PREDATION, A, A_lin, J, J_lin, k_max, model, p, x
+from crabmodels.xu.models import (
+    LINEAR_EQUILIBRIUM,
+    PREDATION,
+    A,
+    A_lin,
+    J,
+    J_lin,
+    k_max,
+    model,
+    p,
+    x,
+)
 
 PERIODS = {"before": (1990, 1993), "low": (1994, 2007), "after": (2008, 2019)}
 TABLE_3_ORDER = ("hyperAm", "null", "hyperm", "rickerm", "rickerAm", "linearm")
@@ -161,8 +172,8 @@ def _equilibrium_in_range() -> Finding:
 def _k_max() -> dict[str, Any]:
     mortality = (PREDATION["sigmoid"] / J).subs({J: J_lin, A: A_lin})
     general = sp.Rational(str(JUVENILE_MORTALITY)) * k_max / mortality
-    formula, at = general.subs(p, A_lin), _linear_equilibrium()
-    ends = [formula.subs({J_lin: at["J"], A_lin: at["A"], x: end}) for end in (30, MEAN_RECRUITS)]
+    formula = general.subs(p, A_lin)
+    ends = [formula.subs(LINEAR_EQUILIBRIUM).subs(x, end) for end in (30, MEAN_RECRUITS)]
     return {"general": general, "formula": formula, "range": ends}
 
 

@@ -43,7 +43,7 @@ def test_the_values_behind_the_verdicts():
     means = CHECKS["text:female-abundance"]()
     assert [round(means[name], 1) for name in ("before", "low", "after")] == [172.0, 85.8, 157.3]
     assert CHECKS["text:linear-equilibrium"]() == pytest.approx({"J": 30.5867, "A": 27.9225}, 2e-6)
-    assert CHECKS["text:k-max"]()["range"] == pytest.approx([1.612, 13.05], rel=4e-4)
+    assert CHECKS["text:k-max"]()["range"] == pytest.approx([1.612, 13.053], abs=5e-4)
 
 
 def test_later_recruitment_against_the_published_curve():
