@@ -9,6 +9,7 @@ from crabmodels.dynamics.steady import equilibria
 from crabmodels.fisheries.survey import read_survey
 from crabmodels.ledger import Finding
 from crabmodels.thesis.forerunners import (
+    HANDLING,
     RESPONSES,
     N,
     P,
@@ -84,7 +85,7 @@ CHECKS = {
     "text:response-definition": _definition,
     "text:logistic-growth": lambda: holt_polis().rates[R].xreplace({N: 0, P: 0}) / R,
     "eq:1.2": lambda: list(holt_polis().rates.values()),
-    "eq:1.3": lambda: list(saturating().values()),
+    "eq:1.3": lambda: list((saturating() | HANDLING).values()),
     "text:alternative-states": lambda: _two_stable(
         verdy_amarasekare(K=2, beta=0.2), "In (1.3) with our example values"
     ),

@@ -1,12 +1,11 @@
 """The checks of the thesis's §3.4."""
 
 from functools import partial
-from itertools import pairwise
 
 from crabmodels.display import number, text
 from crabmodels.dynamics.model import Model
-from crabmodels.dynamics.steady import equilibria
 from crabmodels.ledger import Finding
+from crabmodels.thesis.branches import stages
 from crabmodels.thesis.models import holling, lotka_volterra
 from crabmodels.thesis.regimes import (
     BIRTH_RATES,
@@ -15,7 +14,6 @@ from crabmodels.thesis.regimes import (
     CRABS_ALONE,
     destination,
     regime,
-    special_points,
     thresholds,
 )
 
@@ -23,14 +21,13 @@ _LISTING = holling()
 
 
 def _follows_the_rule(model: Model) -> bool:
-    """Stability changes only at special points, so one birth rate between each pair will do."""
-    star, _, tilde = thresholds(model)
-    edges = sorted({*BIRTH_RATES, *(point.parameter for point in special_points(model))})
-    return all(
-        [regime(x.state) for x in equilibria(model.with_parameters(nu1=nu1)) if x.stable]
-        == [BIVALVES_ALONE if nu1 < star else COEXISTENCE if nu1 < tilde else CRABS_ALONE]
-        for nu1 in ((low + high) / 2 for low, high in pairwise(edges))
-    )
+    (star, _, tilde), (low, high) = thresholds(model), BIRTH_RATES
+    rule = [
+        (low, star, [BIVALVES_ALONE]),
+        (star, tilde, [COEXISTENCE]),
+        (tilde, high, [CRABS_ALONE]),
+    ]
+    return stages(model) == rule
 
 
 def _three_regimes() -> Finding:
