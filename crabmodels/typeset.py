@@ -75,4 +75,4 @@ class Equations:
 def _broken(right: object) -> str:
     first, *rest = map(latex, right if isinstance(right, list) else [right])
     signed = (line if line.startswith("-") else f"+ {line}" for line in rest)
-    return " \\\\\n&\\quad ".join([first, *signed])
+    return " \\\\\n&\\quad {} ".join([first, *signed])

@@ -14,7 +14,8 @@ from crabmodels.display import Table, Tabulated
 from crabmodels.dynamics.exact import spectrum
 from crabmodels.dynamics.exact.arcs import Arc, Array, End, Tests, junctions, paths, trace
 from crabmodels.dynamics.exact.chains import Chain
-from crabmodels.dynamics.exact.polynomials import Point, Poly, System, coefficients
+from crabmodels.dynamics.exact.polynomials import Point, Poly, coefficients
+from crabmodels.dynamics.exact.system import System
 from crabmodels.dynamics.model import Model, checked_value, require_known
 
 

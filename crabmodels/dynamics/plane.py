@@ -18,14 +18,13 @@ from crabmodels.dynamics.exact.chains import Chain, chains, continuum
 from crabmodels.dynamics.exact.polynomials import (
     Point,
     Poly,
-    System,
     coefficients,
     evaluator,
-    rational,
     univariate,
     variables,
 )
 from crabmodels.dynamics.exact.roots import descartes
+from crabmodels.dynamics.exact.system import MAX_CURVE_WORK, System, rational
 from crabmodels.dynamics.model import Model, require_known
 from crabmodels.dynamics.steady import solutions
 
@@ -137,7 +136,7 @@ def count_equilibria(model: Model, grids: Mapping[str, ArrayLike]) -> CountMap:
     """
     axes = {name: _checked_grid(model, name, grid) for name, grid in _two(model, grids).items()}
     (first, down), (second, across) = (np.unique(a, return_inverse=True) for a in axes.values())
-    system = System(model, {name: (a.min(), a.max() + 1) for name, a in axes.items()})
+    system = System(model, {name: _around(grid) for name, grid in axes.items()})
     patches = _patches(system, first, second)
     _, seeds, members = np.unique(patches, return_index=True, return_inverse=True)
     found = [
@@ -155,6 +154,12 @@ def _checked_grid(model: Model, name: str, grid: ArrayLike) -> Array:
     return values
 
 
+def _around(grid: Array) -> tuple[float, float]:
+    """Return a range that has the whole grid strictly inside it."""
+    low, high = grid.min(), grid.max()
+    return low / 2 if low > 0 else 2 * low - 1, 2 * abs(high) + 1
+
+
 def _count(model: Model, values: dict[str, float]) -> int:
     try:
         system = System(model.with_parameters(**values), {})
@@ -168,7 +173,9 @@ def _count(model: Model, values: dict[str, float]) -> int:
 def _borders(system: System) -> list[Poly]:
     """Return polynomials in the two parameters, off whose zeros the count cannot change."""
     polys = []
-    for chain in chains(system, system.tops, 0, interior=True, parameters_last=True):
+    solved = list(chains(system, system.tops, 0, interior=True, parameters_last=True))
+    system.allowance += MAX_CURVE_WORK
+    for chain in solved:
         pinned = [each[0] for _, each in chain.levels if variables(*each) <= set(system.ranges)]
         if pinned:
             polys.append(pinned[0])
@@ -193,9 +200,7 @@ def _patches(system: System, first: Array, second: Array) -> NDArray[np.int_]:
     used = range(len(first)), range(0, len(second), max(len(second) // 24, 1))
     passable[::2] = passable[:, :: 2 * used[1].step] = True
     n = system.n
-    # The elimination saw only the inside of the ranges, so their lower limits are borders too.
-    limits = [system.gens[v] * low.q - low.p for v, (low, _) in system.ranges.items()]
-    for border in [*_borders(system), *limits]:
+    for border in _borders(system):
         for axis, cells in enumerate((passable, passable.T)):
             parts = [fmpq_poly(univariate(c, n + axis)) for c in coefficients(border, n + 1 - axis)]
             for i in progress(used[axis], "grid lines"):

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from crabmodels.display import Table, Tabulated
 from crabmodels.dynamics.exact import spectrum
 from crabmodels.dynamics.exact.chains import chains, continuum
-from crabmodels.dynamics.exact.polynomials import Point, System, evaluator
+from crabmodels.dynamics.exact.polynomials import Point, evaluator
+from crabmodels.dynamics.exact.system import System
 from crabmodels.dynamics.model import Model
 
 

@@ -135,7 +135,9 @@ def _branches(diagram: Diagram, ax: Axes, column: int) -> None:
 
 def _special_points(diagram: Diagram, ax: Axes, column: int, kinds: Sequence[str]) -> None:
     ax.autoscale_view()
-    to_axes, taken = ax.transScale + ax.transLimits, list[Any]()
+    to_axes = ax.transScale + ax.transLimits
+    curves = [to_axes.transform(line.get_xydata()) for line in ax.lines if line.get_gid()]
+    ink = [np.linspace(curve[:-1], curve[1:], 12).reshape(-1, 2) for curve in curves]
     for kind in filter(kinds.__contains__, _POINTS):
         code, name, marker, fill = _POINTS[kind]
         places = [(p.parameter, p.state[column]) for p in diagram.points if p.kind == kind]
@@ -144,11 +146,20 @@ def _special_points(diagram: Diagram, ax: Axes, column: int, kinds: Sequence[str
         style = {"marker": marker, "mfc": fill, "mec": INK, "zorder": 3, "linestyle": ""}
         ax.plot(*np.transpose(places), label=f"{name} ({code})", gid=name, **style)
         for place in places:
-            spot = to_axes.transform(place)
-            if all((abs(spot - other) > (0.04, 0.05)).any() for other in taken):
-                taken.append(spot)
-                offset = {"xytext": (-4, 4), "textcoords": "offset points", "ha": "right"}
-                ax.annotate(code, place, fontsize=8.5, color=INK, **offset)
+            _label(ax, code, place, to_axes.transform(place), ink)
+
+
+def _label(ax: Axes, code: str, place: tuple[float, float], spot: Any, ink: list[Any]) -> None:
+    """Write a point's code in the clearest corner beside it, unless all four are crowded."""
+    points = ax.bbox.size * 72 / ax.figure.dpi
+    corners = np.array([(-11, 9), (11, 9), (11, -9), (-11, -9)])
+    centres = spot + corners / points
+    room = np.linalg.norm((np.vstack(ink) - centres[:, None]) * points, axis=2).min(axis=1)
+    room *= (abs(centres - 0.5) < 0.5 - 4 / points).all(axis=1)
+    if room[best := np.argmax(room.round())] >= 6:
+        ink.append(centres[best] + np.array([(-8, 0), (0, 0), (8, 0)]) / points)
+        offset = {"xytext": corners[best], "textcoords": "offset points"}
+        ax.annotate(code, place, fontsize=8.5, color=INK, ha="center", va="center", **offset)
 
 
 def _marks(ax: Axes, marks: Mapping[str, float]) -> None:

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from crabmodels.display import number, progress
 from crabmodels.dynamics.exact.chains import Chain, chains, continuum
-from crabmodels.dynamics.exact.polynomials import Point, Poly, System, height, univariate
+from crabmodels.dynamics.exact.polynomials import Point, Poly, height, univariate
 from crabmodels.dynamics.exact.roots import positive_roots
+from crabmodels.dynamics.exact.system import MAX_CURVE_WORK, System
 
 Array = NDArray[np.float64]
 Tests = Callable[[Chain, Point], list[Poly] | None]
@@ -117,18 +118,19 @@ def trace(system: System, equations: Sequence[Poly], tests: Tests) -> list[Arc]:
     `tests` gives those polynomials for the arc through a point, or None to drop the arc.
     """
     found: list[Arc] = []
-    for chain in progress(list(chains(system, equations, 1)), "curves"):
-        if len(chain.free) == 1:
-            found += _cut(chain, list(_smooth_arcs(chain)), tests)
-        elif not chain.is_void():
-            raise continuum(" within the range")
+    curves = list(chains(system, equations, 1))
+    if any(len(chain.free) > 1 and not chain.is_void() for chain in curves):
+        raise continuum(" within the range")
+    system.allowance += MAX_CURVE_WORK
+    for chain in progress([chain for chain in curves if len(chain.free) == 1], "curves"):
+        found += _cut(chain, list(_smooth_arcs(chain)), tests)
     return found
 
 
 def _roots(chain: Chain, polys: Sequence[Poly], windows: Sequence[tuple[arb, arb]]) -> list[arb]:
     distinct: list[arb] = []
     for poly in polys:
-        chain.system.spend(30 * int(poly.total_degree()) ** 2 * (1 + height(poly) / 64))
+        chain.system.spend(100 * int(poly.total_degree()) ** 2 * (1 + height(poly) / 64))
         roots = positive_roots(univariate(poly, chain.free[0]), windows)
         distinct += [root for root in roots if not any(map(root.overlaps, distinct))]
     return sorted(distinct, key=arb.mid)

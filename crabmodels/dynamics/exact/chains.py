@@ -16,13 +16,13 @@ from flint import arb
 from crabmodels.dynamics.exact.polynomials import (
     Point,
     Poly,
-    System,
     coefficients,
     evaluator,
     univariate,
     variables,
 )
 from crabmodels.dynamics.exact.roots import common_roots, descartes, positive_roots
+from crabmodels.dynamics.exact.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +92,19 @@ class Chain:
         return [self.shadow(poly) for poly in (*self.nonzero, *merging)]
 
     def is_void(self) -> bool:
-        """Whether something that must not vanish does so all along the chain."""
-        for poly in self.nonzero:
-            for v, (level, *_) in self.levels:
-                poly = _remainder(self.system, poly, level, v)
-            if poly.is_zero():
-                return True
-        return False
+        """Whether, for typical free variables, every solution breaks one of the conditions.
+
+        That is so when a power of the conditions' product reduces to zero by the levels.
+        """
+        typical = {v: 1_000_003 + 7919 * v * v for v in self.free}
+        levels = [(v, level.subs(typical)) for v, (level, *_) in self.levels]
+        squarings = math.prod(int(level.degrees()[v]) for v, level in levels).bit_length()
+        product = self.system.one
+        for factor in [*(poly.subs(typical) for poly in self.nonzero), *[None] * squarings]:
+            product = self.system.times(product, product if factor is None else factor)
+            for v, level in levels:
+                product = _remainder(self.system, product, level, v).primitive()[1]
+        return product.is_zero()
 
 
 def _solver(polys: list[Poly], v: int) -> Callable[[Point], Iterator[arb] | list[arb]]:
