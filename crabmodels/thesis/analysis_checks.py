@@ -58,7 +58,7 @@ def _exists_above() -> Finding:
     holds = at_zero.xreplace(positive).is_positive and h1.LC().xreplace(positive).is_negative
     evidence = (
         f"At $\\nu_1^\\# + d$, $h_1(0)$ = {text(at_zero)} and the leading coefficient of $h_1$ is "
-        f"{text(h1.LC())}, so a positive root lies between."
+        f"{text(h1.LC())}, so it has a positive root."
     )
     return Finding(bool(holds), evidence)
 
@@ -68,7 +68,7 @@ def _forward_diagram(response: str) -> Finding:
     (star, _, tilde), (lows, _, names) = thresholds(model), zip(*stages(model), strict=True)
     holds = names == ([BIVALVES_ALONE], [COEXISTENCE], [CRABS_ALONE]) and lows[1:] == (star, tilde)
     order = ", then ".join(" or ".join(each) for each in names)
-    return Finding(holds, f"With Tables 2.3 and 3.1 it is {order}, changing at {text(lows[1:])}.")
+    return Finding(holds, f"With the cited tables it is {order}, changing at {text(lows[1:])}.")
 
 
 def _backward_diagram(response: str) -> Finding:
@@ -126,7 +126,7 @@ def _saturation(response: str) -> sp.Expr:
 
 
 def _saturation_with_printed_m() -> Finding:
-    theirs = Ledger(__package__).printed("eq:3.39") / (phi1 * phi2 * epsilon)
+    theirs = sp.Add(*Ledger(__package__).printed("eq:3.39")) / (phi1 * phi2 * epsilon)
     ours, known = _saturation("holling"), general.values(reading("holling", gamma4=6))
     printed, derived = (number(float(each.xreplace(known))) for each in (theirs, ours))
     evidence = f"At $\\gamma_4 = 6$ that gives {printed}, and the slope is zero at {derived}."
@@ -172,9 +172,9 @@ CHECKS = {
     "eq:3.36": partial(_slope_of_branch, "holling"),
     "text:losses-holling": lambda: list(general.losses("holling").values()),
     "text:phi3-holling": lambda: invasion("holling").w0[0],
-    "eq:3.37": partial(_slope, "holling"),
+    "eq:3.37": lambda: list(effects("holling").values()),
     "text:switching-holling": partial(_switching, "holling"),
     "eq:3.38": _saturation_with_printed_m,
-    "eq:3.39": lambda: sp.Add(*critical_saturation("holling")[0]),
+    "eq:3.39": lambda: critical_saturation("holling")[0],
     "fig:3.4": partial(_backward_diagram, "holling"),
 }

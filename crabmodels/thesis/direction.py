@@ -56,14 +56,18 @@ def tidy(product: sp.Expr) -> sp.Expr:
             factors += [*sums, sp.Add(*(term / sp.Mul(*sums) for term in terms))]
         else:
             factors.append(factor)
-    return sp.Mul(*factors)
+    result = sp.Mul(*factors)
+    brackets = [factor for factor in result.args if factor.is_Add]
+    if len(brackets) == 1 and sp.denom(result) != 1:  # two fractions read better than one nested
+        return sp.Add(*(result / brackets[0] * term for term in brackets[0].args))
+    return result
 
 
 @cache
 def critical_saturation(response: str) -> tuple[list[sp.Expr], sp.Expr]:
     """Solve for the nu2 at which the slope is zero: the numerator's terms, and the denominator."""
-    terms = effects(response).values()
-    return [-term for term in terms if not term.has(nu2)], sp.Add(*terms).diff(nu2)
+    births, eaten, gain, depleted = effects(response).values()
+    return [-gain, -eaten, -depleted], births / nu2
 
 
 def predicted(model: Model) -> dict[str, float]:

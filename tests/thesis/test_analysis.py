@@ -98,8 +98,9 @@ def test_slopes(response, gamma4, claim, derived, printed):
     found = cm.transcritical_direction(model, "nu1", ["kappa", 0, 0], scale={"W": "epsilon"})
     routes = found.slope_value, direction.predicted(model)["slope"], branches.measured_slope(model)
     assert routes == pytest.approx([derived] * 3, abs=1e-5)
-    theirs = thesis.claims.printed(claim).xreplace(general.values(model))
-    assert float(theirs) == pytest.approx(printed, abs=1e-5)
+    theirs = thesis.claims.printed(claim)
+    theirs = sum(theirs) / sp.Symbol("epsilon") if theirs.is_Matrix else theirs
+    assert float(theirs.xreplace(general.values(model))) == pytest.approx(printed, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(4))
