@@ -183,7 +183,9 @@ globalThis.explorerSolver = (() => {
       h = Math.min(h, span / 200, span - t);
       const jacobian = form.growthJacobian(state(y), p);
       const [best, rough] = extrapolated(rate, jacobian, y, h * Math.sign(end));
-      const scale = (i) => tolerance * (form.logs[i] ? 1 : Math.abs(y[i]) + Math.abs(best[i]));
+      // A huge logarithm cannot be held to an absolute tolerance.
+      const size = (i) => Math.abs(y[i]) + Math.abs(best[i]);
+      const scale = (i) => tolerance * (form.logs[i] ? 1 + 1e-3 * size(i) : size(i));
       const error = Math.max(...best.map((v, i) => Math.abs(v - rough[i]) / (scale(i) + FLOOR)));
       if (error <= 1) {
         [t, y] = [h === span - t ? span : t + h, best];

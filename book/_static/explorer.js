@@ -10,7 +10,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const [min, max] = isLogarithmic(slider) ? [low, high].map(Math.log10) : [low, high];
     const step = isLogarithmic(slider) ? 0.01 : 10 ** Math.floor(Math.log10((high - low) / 100));
     return `<div class="slider" data-name="${name}">
-      <label for="explorer-${name}">${label} ${symbol}</label>
+      <label for="explorer-${name}">${label}&nbsp;${symbol}</label>
       <input type="number" id="explorer-${name}" name="${name}" min="${low}" max="${high}" step="any">
       <input type="range" aria-label="${label} ${name}" min="${min}" max="${max}" step="${step}">
       <small role="alert"></small></div>`;
@@ -42,7 +42,7 @@ document.addEventListener("DOMContentLoaded", () => {
       const spirals = Math.abs(imaginary) > 1e-6 * Math.abs(real) && kind !== "borderline";
       const turn = spirals ? ` ± ${number(Math.abs(imaginary), 2)}i` : "";
       const cells = [...state.map((x) => number(x)), kind === "borderline" ? 0 : number(real, 3) + turn];
-      const label = `<th scope="row"><span class="mark ${kind}"></span>${kind}</th>`;
+      const label = `<th scope="row"><span class="bullet ${kind}"></span>${kind}</th>`;
       return `<tr>${label}${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>`;
     });
     const heads = ["Equilibrium", ...states.map((name) => `<i>${name}</i>`), "Leading eigenvalue"];

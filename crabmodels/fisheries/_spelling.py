@@ -39,8 +39,8 @@ _IDEAS = {
 }
 _UNITS = {
     r"billions?|bn": 9,
-    r"millions?|mill?|mio|mln|mn|1 000 000( s)?|1000000": 6,
-    r"thousands?|thous|k|1?000( s)?": 3,
+    r"millions?|mill?|mio|mln|mn": 6,
+    r"thousands?|thous|k|000": 3,
     r"m(?! (and |plus )?f)": 6,
     r"individuals": 0,
 }
@@ -173,6 +173,8 @@ def power_of_ten(heading: str) -> int | None:
     if power := re.search(r"(?:10 ?(?:\^|\*\*)|(?<!\d)1e\+?0?)(\d)(?!\d)", heading, re.I):
         return int(power[1])
     words = _words(heading)
+    if power := re.search(r"\b(10{0,2}( 000)+|10{3,})\b", words):
+        return power[0].count("0")
     return next((n for unit, n in _UNITS.items() if re.search(rf"\b({unit})\b", words)), None)
 
 

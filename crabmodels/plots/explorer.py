@@ -37,6 +37,12 @@ class Explorer:
     the title of each group to its sliders, as name: (label, least, greatest); every state needs
     one for its start, and "end" one for the length of the run. The first group starts unfolded,
     and the first preset is the opening view. Outside the book it shows only a pointer.
+
+    >>> x, r = sp.symbols("x r")
+    >>> model = Model({x: r * x * (1 - x)}, {"r": 1})
+    >>> sliders = {"All": {"r": ("rate", 0.1, 2), "x": ("start", 0, 2), "end": ("time", 1, 50)}}
+    >>> Explorer({"Logistic": model}, sliders, {"Growth": Preset(model, [0.1], 10)})
+    The sliders run on this page of the built book. Here, change a preset and rerun.
     """
 
     def __init__(

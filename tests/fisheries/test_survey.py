@@ -142,6 +142,7 @@ def test_headings(read, header):
         ("Crabs, in thousands\n" + TOP + "1990,500,70,", 0.5, 0.07, "title or a footnote"),
         (TOP + "1990,50,7,\nHarvest is in thousands of pounds", 50, 7, "Skipped row 3"),
         ("year,juveniles (billions),adult females (10^3)\n1990,0.5,7000", 500, 7, "billions"),
+        ("year;juveniles x100,000;adult females (1000s)\n1990;50;7000", 5, 7, "units of 10^5"),
         (TOP + "1990,463²,117 (provisional),", 463, 117, "footnote marks"),
         (TOP + "1990,463a,117[1],", 463, 117, "footnote marks"),
         (TOP + '1990,"1,234",7,', 1234, 7, "in millions"),

@@ -1,0 +1,46 @@
+"""What the explorer hands to the browser; tests/site runs it there."""
+
+import json
+
+import pytest
+import sympy as sp
+
+from crabmodels import Model
+from crabmodels.display import BOOK_VARIABLE
+from crabmodels.plots.explorer import Explorer, Preset
+
+x, y, r = sp.symbols("x y r")
+
+
+def explorer(rates, start=(1, 1)):
+    model = Model(rates, {"r": 2})
+    sliders = {"All": {name: (name, 0, 5) for name in ("x", "y", "r", "end")}}
+    return Explorer({"Only": model}, sliders, {"First": Preset(model, start, 5)})
+
+
+def test_the_widget_appears_only_in_the_book(monkeypatch):
+    shown = explorer({x: r - x, y: x - y})
+    monkeypatch.delenv(BOOK_VARIABLE, raising=False)
+    assert shown._repr_html_() is None
+    monkeypatch.setenv(BOOK_VARIABLE, "files")
+    assert "<script>" in shown._repr_html_()
+
+
+def test_elimination_leaves_a_polynomial_in_the_first_state():
+    html = explorer({x: r - x * y, y: x - y}).html()
+    levels, _ = json.JSONDecoder().raw_decode(html.partition('"levels":')[2])
+    # x² - r, nested by powers of x and then of r
+    assert levels[0] == [{"variables": [[0, 2], [2, 1]], "tree": [[0, -1], 0, [1]]}]
+
+
+@pytest.mark.parametrize(
+    ("rates", "start", "cause"),
+    [
+        ({x: r * (x - y), y: x - y}, (1, 1), "continuum"),
+        ({x: r - sp.exp(x), y: -y}, (1, 1), "rational"),
+        ({x: r - x, y: -y}, (1, 9), "First: y must lie"),
+    ],
+)
+def test_refusals(rates, start, cause):
+    with pytest.raises(ValueError, match=cause):
+        explorer(rates, start).html()

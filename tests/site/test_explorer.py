@@ -1,0 +1,177 @@
+"""Move the explorers' controls in Chromium, and compare what they show with Python."""
+
+import json
+import random
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import crabmodels as cm
+from crabmodels import thesis, xu
+
+FORMS = {
+    "thesis": [thesis.holling(), thesis.lotka_volterra()],
+    "xu": [
+        xu.model(),
+        xu.model(predation="linear"),
+        xu.model(fishing="hyperbolic"),
+        xu.model(predation="linear", fishing="hyperbolic"),
+        xu.model("hyperAm"),
+    ],
+}
+SHOWN = """async () => {
+  await new Promise(requestAnimationFrame);
+  const root = document.querySelector(".explorer");
+  const all = (selector) => [...root.querySelectorAll(selector)];
+  return {
+    boxes: Object.fromEntries(all("[type=number]").map((box) => [box.name, box.valueAsNumber])),
+    form: root.querySelector("select").selectedIndex,
+    rows: all("tbody tr").map((row) => [...row.cells].map((cell) => cell.textContent)),
+    drawing: all("svg").map((svg) => svg.innerHTML).join(""),
+    result: JSON.stringify({ run: root.result.run, equilibria: root.result.equilibria }),
+  };
+}"""
+
+
+class Explorer:
+    def __init__(self, page, site, paper, query=""):
+        self.page, self.paper = page, paper
+        page.goto((site / f"book/beyond/explore-{paper}.html").as_uri() + query)
+        page.eval_on_selector_all(".explorer details", "all => all.forEach(d => d.open = true)")
+
+    def box(self, name):
+        return self.page.locator(f".explorer [data-name={name}] [type=number]")
+
+    def track(self, name):
+        return self.page.locator(f".explorer [data-name={name}] [type=range]")
+
+    def type(self, **values):
+        for name, value in values.items():
+            self.box(name).fill(str(value))
+
+    def check(self):
+        """Rebuild the model from the number boxes; return the kinds of the equilibria."""
+        shown = self.page.evaluate(SHOWN)
+        boxes, result = shown["boxes"], json.loads(shown["result"])
+        model = FORMS[self.paper][shown["form"]]
+        model = model.with_parameters(**{k: boxes[k] for k in model.parameters if k in boxes})
+        times, start = result["run"]["times"], [boxes[x.name] for x in model.states]
+        assert times[-1] == boxes["end"], boxes
+        expected = cm.simulate(model, start, times).states
+        assert_allclose(result["run"]["states"], expected, 1e-4, 1e-80, err_msg=str(boxes))
+        found = cm.equilibria(model)
+        table = [[float(cell.replace("−", "-")) for cell in row[1:-1]] for row in shown["rows"]]
+        assert_allclose(table, [each.state for each in found], 1e-5, err_msg=str(boxes))
+        kinds = [row[0] for row in shown["rows"]]
+        assert [kind == "stable" for kind in kinds] == [each.stable for each in found], boxes
+        leading = [each["eigenvalues"][0][0] for each in result["equilibria"]]
+        assert_allclose(leading, [np.real(each.eigenvalues).max() for each in found], 1e-4, 1e-7)
+        assert "NaN" not in shown["drawing"], boxes
+        return kinds
+
+
+@pytest.fixture
+def explore(page, site):
+    errors = []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    yield lambda paper, query="": Explorer(page, site, paper, query)
+    assert [error for error in errors if "THEBE" not in error] == []
+
+
+@pytest.mark.parametrize(
+    ("paper", "bistable"),
+    [
+        ("thesis", {"Figure 3.2: bistable", "Figure 3.4: bistable"}),
+        ("xu", {"Figure 8: x = 1", "Figure 8: x = 0.01", "Allee effect (our fit)"}),
+    ],
+)
+def test_every_preset(explore, page, paper, bistable):
+    explorer, found = explore(paper), set()
+    for button in page.locator(".explorer .presets button").all():
+        button.click()
+        assert button.get_attribute("aria-pressed") == "true"
+        if explorer.check().count("stable") == 2:
+            found.add(button.inner_text())
+    assert found == bistable
+
+
+@pytest.mark.parametrize("paper", FORMS)
+def test_random_slider_positions(explore, page, paper):
+    explorer, rng = explore(paper), random.Random(1)
+    move = """(tracks, shares) => tracks.forEach((track, i) => {
+        track.value = +track.min + shares[i] * (track.max - track.min);
+        track.dispatchEvent(new Event("input"));
+    })"""
+    for turn in range(10):
+        page.select_option(".explorer select", index=turn % len(FORMS[paper]))
+        shares = [rng.choice([0, 1, *(rng.random() for _ in range(4))]) for _ in range(30)]
+        page.eval_on_selector_all(".explorer [type=range]", move, shares)
+        explorer.type(end=rng.choice([2, 20]))
+        explorer.check()
+
+
+def test_tiny_roots_and_the_edges_of_a_fold(explore, page):
+    explorer = explore("xu")
+    explorer.type(x=0.01, p=1000)
+    assert explorer.check() == ["saddle", "stable"]
+    assert "2.98533e−6" in page.inner_text(".explorer table")
+    for p, count in (63.672638, 2), (63.67264, 4), (147.611543, 4), (147.611545, 2):
+        explorer.type(x=1, p=p)
+        assert len(explorer.check()) == count
+
+
+def test_either_side_of_a_crossing_and_on_it(explore):
+    explorer = explore("thesis")
+    for nu1, count in (3.91661128, 2), (3.91661129, 3), (4, 3), (5.44404958, 4), (5.44404959, 3):
+        explorer.type(nu1=nu1)
+        assert len(explorer.check()) == count
+    explorer.type(nu1=4)
+    assert explorer.check()[0] == "saddle"
+
+
+def test_keyboard_and_address(explore, page):
+    explorer = explore("thesis")
+    explorer.track("nu1").focus()
+    for _ in range(3):
+        page.keyboard.press("ArrowRight")
+    assert explorer.box("nu1").input_value() == "4.53"
+    explorer.check()
+    page.wait_for_function("location.search.includes('4.53')")
+    assert parse_qs(urlsplit(page.url).query) == {"nu1": ["4.53"]}
+    page.reload()
+    assert explorer.box("nu1").input_value() == "4.53"
+
+
+def test_the_address_is_read_only_as_numbers_in_range(explore, page):
+    query = "?nu1=<b id=stray>&gamma4=6&mu2=1e9&kappa=-1&nu2=NaN&U=&form=7.5&log=x&other=1"
+    explorer = explore("thesis", query)
+    values = [explorer.box(k).input_value() for k in ("nu1", "gamma4", "mu2", "kappa", "nu2", "U")]
+    assert values == ["4.5", "6", "10", "0.001", "0.01", "0.008"]
+    assert page.locator("#stray").count() == 0
+    explorer.check()
+
+
+def test_a_value_out_of_range_is_explained(explore, page):
+    explorer = explore("xu")
+    explorer.type(x=-3)
+    page.keyboard.press("Enter")
+    assert "from 0.01 to 200. The charts still use 30" in page.inner_text("[data-name=x] small")
+
+
+def test_a_click_in_the_plane_starts_a_run(explore, page):
+    explorer = explore("xu")
+    page.locator(".explorer .plane .point.stable").click(force=True)
+    start = [float(explorer.box(name).input_value()) for name in "JA"]
+    assert_allclose(start, cm.equilibria(xu.model())[-1].state, 0.02)
+    explorer.check()
+
+
+@pytest.mark.parametrize("paper", FORMS)
+def test_on_a_phone_the_chart_stays_in_view_of_the_sliders(explore, page, paper):
+    page.set_viewport_size({"width": 390, "height": 800})
+    explore(paper).track("end").click()
+    chart = page.locator(".explorer .series").bounding_box()
+    assert chart["y"] >= 0
+    assert chart["x"] + chart["width"] <= page.evaluate("document.body.scrollWidth") <= 390
