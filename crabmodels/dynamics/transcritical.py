@@ -93,13 +93,18 @@ def transcritical_direction(
     _require_smooth([jacobian, *hessians], values | {p: p})
     determinant = sp.factor(jacobian.det(method="berkowitz"))
     critical = _critical(model, p, determinant, critical, values)
-    pinned |= _pins([determinant.subs(p, critical)], values)
-    at = {p: critical.subs(pinned), **pinned}
+    values[p] = critical.xreplace(values)
+    # Algebra on radicals is very slow, so a root that has them goes in last.
+    rational = all(power.exp.is_Integer for power in critical.atoms(sp.Pow))
+    if rational or critical.is_number:
+        pinned |= _pins([determinant.subs(p, critical)], values)
+    critical = critical.subs(pinned)
+    at = {p: critical, **pinned} if rational else pinned
     singular, mixed = jacobian.subs(at), jacobian.diff(p).subs(at)
     hessians = [hessian.subs(at) for hessian in hessians]
     _require_smooth([singular, mixed, *hessians], values)
 
-    where = f"at {p} = {number(float(critical.xreplace(values)), 7)}"
+    where = f"at {p} = {number(float(values[p]), 7)}"
     kernel, normal = _null_vectors(singular, values, where)
     index, size = _scaling(model, p, scale, kernel, point, values)
     w0 = (kernel * size.subs(at) / kernel[index]).applyfunc(sp.factor)
@@ -114,8 +119,9 @@ def transcritical_direction(
             for (j, k), entry in hessian.todok().items()
         )
     )
-    formulas = at[p], w0.as_immutable(), normal.as_immutable(), slope
-    return Transcritical(parameter, *formulas, *(_evaluate(each, values) for each in formulas))
+    formulas = critical, w0.as_immutable(), normal.as_immutable(), slope
+    numbers = [_evaluate(each, values) for each in formulas]
+    return Transcritical(parameter, *(each.xreplace({p: critical}) for each in formulas), *numbers)
 
 
 def _exactly(model: Model, p: sp.Symbol, formula: sp.Expr) -> sp.Expr:
@@ -143,10 +149,11 @@ def _read_state(model: Model, p: sp.Symbol, state: Any) -> _Values:
 
 
 def _vanishes(expression: sp.Expr, values: _Values) -> bool:
-    value = sp.cancel(expression.xreplace(values))
-    if value.is_Rational or not (value.is_number and value.is_finite):
-        return bool(value == 0)
-    return bool(abs(value.evalf(60)) < 1e-50)
+    value = expression.xreplace(values)
+    if value.is_Rational or not value.is_number:
+        return bool(sp.cancel(value) == 0)
+    size = abs(value.evalf(60))
+    return bool(size.is_finite and size < 1e-50)
 
 
 def _evaluate(formula: Any, values: _Values) -> Any:
@@ -222,7 +229,10 @@ def _critical(model: Model, p: sp.Symbol, det: sp.Expr, given: Any, values: _Val
 
 def _null_vectors(singular: sp.Matrix, values: _Values, where: str) -> tuple[sp.Matrix, sp.Matrix]:
     """The adjugate is w0 times the transpose of l if the kernel is a line, and zero if larger."""
-    adjugate = singular.adjugate()
+    # Stand-ins for the entries keep sympy from simplifying each cofactor at length.
+    names = {entry: sp.Dummy() for entry in singular.values()}
+    skeleton = singular.applyfunc(lambda entry: names.get(entry, 0))
+    adjugate = skeleton.adjugate().xreplace({name: sp.factor(e) for e, name in names.items()})
     places = ((i, j) for j in range(adjugate.cols) for i in range(adjugate.rows))
     for i, j in places:
         if not _vanishes(adjugate[i, j], values):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from crabmodels import Model, transcritical_direction
+from crabmodels import Model, equilibria, thesis, transcritical_direction
 
 x, y, z, p, a, b, c, k = sp.symbols("x y z p a b c k")
 
@@ -169,3 +169,12 @@ def test_hypotheses_are_judged_at_the_models_values():
         transcritical_direction(model.with_parameters(a=0), "p", [0, 0])
     with pytest.raises(ValueError, match="unknown parameter 'P'; did you mean 'p'"):
         transcritical_direction(model, "P", [0, 0])
+
+
+def test_a_critical_value_that_is_a_surd_in_many_parameters():
+    model = thesis.holling(nu1=3.8)
+    found = transcritical_direction(model, "kappa", ["kappa", 0, 0])
+    step = 1e-9
+    past = equilibria(model.with_parameters(kappa=found.critical_value + step))
+    [juveniles] = [each.state[1] for each in past if each.state.all()]
+    assert found.slope_value == pytest.approx(step / juveniles, rel=1e-5)
