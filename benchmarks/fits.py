@@ -31,7 +31,7 @@ cat(format(c(seconds, rss), digits = 15))
 """
 
 
-def bootstrap() -> Comparison:
+def bootstrap() -> list[Comparison]:
     """Refit the six forms to the same 2,000 resamples of the survey, here and in R."""
     if not shutil.which("Rscript"):
         raise MissingPeer("R is not installed")
@@ -51,7 +51,7 @@ def bootstrap() -> Comparison:
         f"{np.isnan(ratio).sum()} and stopped short of the optimum on {(ratio < 1 - 1e-6).sum()}."
     )
     work = f"{SAMPLES:,} bootstrap refits of the six forms"
-    return Comparison(work, "a loop of R's nls", ours, theirs, 10, note)
+    return [Comparison(work, "a loop of R's nls", ours, theirs, 10, note)]
 
 
 def _resamples(fit: Fit) -> np.ndarray:

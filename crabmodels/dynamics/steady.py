@@ -65,7 +65,7 @@ def solutions(system: System, *, interior: bool = False) -> list[Point]:
             found += filter(chain.admits, chain.lift())
         elif not chain.is_void():
             raise continuum()
-    return found
+    return sorted(found, key=lambda point: [value.mid() for value in point])
 
 
 def _described(system: System, point: Point) -> Equilibrium:

@@ -1,6 +1,8 @@
 """Operations on FLINT's integer polynomials."""
 
+import math
 from collections.abc import Callable
+from operator import mul
 from typing import Any, TypeAlias
 
 from flint import arb, fmpz_mpoly, fmpz_poly
@@ -55,13 +57,23 @@ def evaluator(poly: Poly) -> Callable[[Point], arb]:
     return evaluate
 
 
-def plane_resultant(a: Poly, b: Poly, v: int, u: int) -> Poly:
-    """Eliminate `v` between polynomials in `v` and `u`, up to sign, by subresultants.
+def dense_resultant(a: Poly, b: Poly, v: int) -> Poly:
+    """Eliminate `v`, up to sign, by subresultants.
 
-    This is Algorithm 3.3.7 of Cohen's "Course in Computational Algebraic Number Theory". With
-    dense coefficients in `u` it is many times faster than FLINT's routine for sparse ones.
+    This is Algorithm 3.3.7 of Cohen's "Course in Computational Algebraic Number Theory", with
+    the other variables packed into one. With few variables it is many times faster than FLINT's
+    routine for sparse polynomials.
     """
-    rows = ([univariate(c, u) for c in coefficients(poly, v)] for poly in (a, b))
+    shape = [degree + 1 for degree in resultant_degrees(a, b, v)]
+    strides = [math.prod(shape[:w]) for w in range(len(shape))]
+
+    def packed(poly: Poly) -> fmpz_poly:
+        result = fmpz_poly()
+        for powers, value in poly.terms():
+            result[int(sum(map(mul, powers, strides)))] = value
+        return result
+
+    rows = ([packed(c) for c in coefficients(poly, v)] for poly in (a, b))
     low, high = sorted(rows, key=len)
     g = h = fmpz_poly([1])
     while len(low) > 1:
@@ -71,9 +83,16 @@ def plane_resultant(a: Poly, b: Poly, v: int, u: int) -> Poly:
         g = high[-1]
         h = g**gap // h ** (gap - 1) if gap else h
     result = low[0] ** (len(high) - 1) // h ** (len(high) - 2) if low else fmpz_poly()
-    size = a.context().nvars()
-    powers = (tuple(i * (w == u) for w in range(size)) for i in range(len(result)))
-    return a.context().from_dict(dict(zip(powers, result.coeffs(), strict=True)))
+    places = list(zip(strides, shape, strict=True))
+    terms = enumerate(result.coeffs())
+    return a.context().from_dict({tuple(i // s % n for s, n in places): c for i, c in terms if c})
+
+
+def resultant_degrees(a: Poly, b: Poly, v: int) -> list[int]:
+    """Bound the degree in each variable of the resultant that eliminates `v`."""
+    m, k = a.degrees()[v], b.degrees()[v]
+    pairs = enumerate(zip(a.degrees(), b.degrees(), strict=True))
+    return [0 if w == v else int(k * i + m * j) for w, (i, j) in pairs]
 
 
 def _pseudo_remainder(high: list[fmpz_poly], low: list[fmpz_poly]) -> list[fmpz_poly]:

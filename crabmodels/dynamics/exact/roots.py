@@ -107,7 +107,9 @@ def common_roots(polys: Sequence[Sequence[arb]]) -> Iterator[arb]:
         centres = fmpq_poly([fmpq(m) * fmpq(2) ** e for m, e in map(_dyadic, poly.coeffs())])
         real = [root.real for root, _ in centres.numer().complex_roots() if root.imag.is_zero()]
         slope = poly.derivative()
-        roots = [r + arb(0, 2 * (poly(r) / slope(r)).abs_upper()) for r in real]
+        roots = [
+            r + arb(0, 2 * (poly(r) / slope(r)).abs_upper()) for r in sorted(real, key=arb.mid)
+        ]
     return (root for root in roots if root > 0)
 
 

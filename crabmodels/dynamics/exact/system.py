@@ -17,9 +17,10 @@ from flint import (
 from crabmodels.dynamics.exact.polynomials import (
     Point,
     Poly,
+    dense_resultant,
     evaluator,
     height,
-    plane_resultant,
+    resultant_degrees,
     variables,
 )
 from crabmodels.dynamics.model import Model, exact
@@ -106,8 +107,7 @@ class System:
         m, k = int(a.degrees()[v]), int(b.degrees()[v])
         if m <= 0 or k <= 0:
             return a
-        pairs = enumerate(zip(a.degrees(), b.degrees(), strict=True))
-        degrees = [int(k * i + m * j) for w, (i, j) in pairs if w != v and (i or j)]
+        degrees = list(filter(None, resultant_degrees(a, b, v)))
         total = int(k * a.total_degree() + m * b.total_degree()) - m * k
         terms = min(
             math.prod(degree + 1 for degree in degrees),
@@ -115,9 +115,9 @@ class System:
             math.comb(len(a) + k - 1, k) * math.comb(len(b) + m - 1, m),
         )
         words = 1 + (k * height(a) + m * height(b)) / 64
-        if len(degrees) == 1 and min(m, k) > 1:
-            self.spend(100 * terms * words * m * k)
-            return plane_resultant(a, b, v, min(variables(a, b) - {v}))
+        if len(degrees) <= 2 and min(m, k) > 1:
+            self.spend(100 * terms * words * m * k * len(degrees) ** 2)
+            return dense_resultant(a, b, v)
         self.spend(100 * terms * words * max(m, k) * min(m, k) ** 3)
         return a.resultant(b, v)
 

@@ -1,0 +1,94 @@
+"""Diagrams, equilibria and count maps against their peers."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import sympy as sp
+from numpy.testing import assert_allclose
+from sympy.core.cache import clear_cache
+
+import crabmodels as cm
+from benchmarks import auto
+from benchmarks.harness import Comparison, best_time
+from crabmodels import thesis, xu
+from crabmodels.display import progress
+
+BOUNDS = (0.5, 7)
+
+
+def _listed(points: list[tuple[str, float]]) -> str:
+    return ", ".join(f"{kind.replace('_', ' ')} {value:.4f}" for kind, value in points)
+
+
+def diagram() -> list[Comparison]:
+    def ours() -> list[tuple[str, float]]:
+        clear_cache()
+        found = cm.bifurcation_diagram(thesis.holling(gamma4=6), "nu1", BOUNDS)
+        return [(point.kind, point.parameter) for point in found.points]
+
+    model = thesis.holling(gamma4=6)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        auto.write(folder, model, "nu1", BOUNDS, [model.parameters["kappa"], 0, 0])
+        compiling = best_time(lambda: auto.compile_model(folder))
+        running, theirs = best_time(lambda: auto.run(folder)), auto.run(folder)
+    seconds, work = best_time(ours), "Complete diagram"
+    note = f"We find {_listed(ours())}. From the crab-free state, AUTO finds {_listed(theirs)}."
+    return [
+        Comparison(work, "AUTO-07p, compile and run", seconds, compiling + running, 1, note),
+        Comparison(work, "AUTO-07p, run alone", seconds, running),
+    ]
+
+
+def _by_groebner(model: cm.Model) -> list[list[float]]:
+    """Solve through a lexicographic basis: exact real roots, then back-substitution."""
+    tops = [sp.together(rate).as_numer_denom()[0] for rate in model.exact_rates()]
+    first, *others = model.states
+    found = []
+    # The basis is triangular on each of the two faces, U = 0 and U > 0, once W = 0 is split off.
+    for face in (first, sp.cancel(tops[0] / first)):
+        basis = sp.groebner([face, *tops[1:]], *model.states, order="grevlex").fglm("lex")
+        for root in set(sp.real_roots(basis[-1])):
+            point = {others[-1]: root.evalf(60)}
+            for state, poly in zip(model.states[-2::-1], basis.exprs[-2::-1], strict=False):
+                solutions = sp.Poly(poly.xreplace(point), state).all_coeffs()
+                point[state] = -solutions[1] / solutions[0]
+            found.append([float(point[state]) for state in model.states])
+    return sorted(state for state in found if min(state) >= 0)
+
+
+def equilibria() -> list[Comparison]:
+    model = thesis.holling(nu1=4.5)
+    ours = [each.state for each in cm.equilibria(model)]
+    assert_allclose(_by_groebner(model), ours, rtol=1e-9, atol=1e-30)
+
+    def cold(solve: Callable[[cm.Model], object]) -> float:
+        return best_time(lambda: (clear_cache(), solve(model)))
+
+    work, peer = "All equilibria of the Holling model", "sympy's Gröbner bases"
+    return [Comparison(work, peer, cold(cm.equilibria), cold(_by_groebner), 20)]
+
+
+def figure_8(size: int) -> dict[str, np.ndarray]:
+    return {"p": np.linspace(1, 300, size), "x": np.linspace(0.01, 5, size)}
+
+
+def count_map() -> list[Comparison]:
+    model, grids = xu.model(), figure_8(500)
+    (J, A), (juveniles, adults) = model.states, model.exact_rates(*grids)
+    top = sp.together(juveniles.subs(J, sp.solve(adults, J)[0]) / A).as_numer_denom()[0]
+    coefficients = sp.lambdify(list(grids), [c.evalf() for c in sp.Poly(top, A).all_coeffs()])
+    theirs = np.zeros((500, 500), dtype=int)
+
+    def loop() -> None:
+        for i, p in enumerate(progress(grids["p"].tolist(), "numpy.roots")):
+            for j, x in enumerate(grids["x"].tolist()):
+                roots = np.roots(coefficients(p, x))
+                theirs[i, j] = np.count_nonzero(roots.real[roots.imag == 0] > 0)
+
+    seconds = best_time(lambda: cm.count_equilibria(model, grids), 3), best_time(loop, 1)
+    differing = np.count_nonzero(cm.count_equilibria(model, grids).counts != theirs)
+    note = f"The counts differ at {differing} of the {theirs.size:,} points."
+    return [Comparison("Figure 8(a) on 500 × 500", "a loop of numpy.roots", *seconds, 20, note)]

@@ -1,0 +1,57 @@
+import math
+
+import pytest
+import sympy as sp
+
+import crabmodels as cm
+from crabmodels import thesis, xu
+
+x, r, k = sp.symbols("x r k")
+LOGISTIC = cm.Model({x: r * x * (1 - x / k)}, {"r": 1, "k": 10})
+
+
+def test_a_model_is_immutable():
+    assert LOGISTIC.with_parameters(r=2).parameters == {"r": 2, "k": 10}
+    assert LOGISTIC.parameters["r"] == 1
+    with pytest.raises(TypeError):
+        LOGISTIC.parameters["r"] = 3
+
+
+def test_new_values_compile_nothing(monkeypatch):
+    cm.simulate(LOGISTIC, [1], [0, 1])
+    monkeypatch.setattr(sp, "cse", None)
+    end = cm.simulate(LOGISTIC.with_parameters(r=2), [1], [0, 1]).states[-1, 0]
+    assert end == pytest.approx(10 / (1 + 9 * math.exp(-2)))
+
+
+def test_a_formula_follows_its_inputs_until_a_number_replaces_it():
+    assert xu.model(x=1).with_parameters(x=118).parameters["k_max"] == pytest.approx(
+        13.053, abs=1e-3
+    )
+    assert xu.model(k_max=2).with_parameters(x=118).parameters["k_max"] == 2
+    assert xu.model().with_parameters(k_max=2).with_parameters(x=5).parameters["k_max"] == 2
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: thesis.holling(nu_1=4), "'nu_1'; did you mean 'nu1'"),
+        (lambda: thesis.holling().with_parameters(Kappa=1), "did you mean 'kappa'"),
+        (lambda: thesis.holling("caption"), "did you mean 'captions'"),
+        (lambda: thesis.holling(mu1=math.nan), "mu1 must be a finite number"),
+        (lambda: thesis.holling(mu1="5"), "mu1 must be a finite number"),
+        (lambda: thesis.lotka_volterra(theta=-1), "theta cannot be negative"),
+        (lambda: xu.model().with_parameters(f_l=-0.1), "f_l cannot be negative"),
+        (lambda: xu.model(predation="sigmoidal"), "did you mean 'sigmoid'"),
+        (lambda: xu.model(kmax=1), "did you mean 'k_max'"),
+        (lambda: cm.Model({x: r * x}), "no value is given for 'r'"),
+        (lambda: cm.Model({x: r * x}, {"r": 1, "k": 2}), "unknown parameter 'k'"),
+        (lambda: cm.Model({"x": 1}), "must be a sympy Symbol"),
+        (lambda: cm.Model({x: "x"}), "must be a sympy expression"),
+        (lambda: cm.Model({x: sp.Symbol("x", positive=True)}), "two different symbols"),
+        (lambda: cm.Model({}), "at least one state"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()

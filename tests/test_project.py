@@ -1,0 +1,78 @@
+"""The project's files agree with each other, and the package keeps its shape."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import crabmodels
+from crabmodels import thesis, xu
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+LAYERS = [
+    {"typeset", "display"},
+    {"dynamics", "fisheries"},
+    {"plots", "ledger"},
+    {"thesis", "xu", "notebook"},
+    {"cli", "__init__"},
+]
+
+
+def test_environment_installs_what_make_installs():
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.startswith(f"python{PROJECT['requires-python']}")
+    constraint, project = pip["pip"]
+    makefile = (ROOT / "Makefile").read_text().replace("'", "")
+    assert constraint in makefile
+    assert project in makefile
+    assert set(project.partition("[")[2].rstrip("]").split(",")) <= EXTRAS.keys()
+
+
+@pytest.mark.parametrize("wanted", sorted(set(PROJECT["dependencies"]).union(*EXTRAS.values())))
+def test_every_requirement_has_a_pin_that_meets_it(wanted):
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if line[:1].isalnum()]
+    requirement = Requirement(wanted)
+    mine = [pin for pin in pins if pin.name == canonicalize_name(requirement.name)]
+    versions = [each.version for pin in mine for each in pin.specifier]
+    assert versions
+    assert all(version in requirement.specifier for version in versions)
+
+
+def test_the_citation_has_the_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
+def test_imports_run_one_way():
+    level = {name: i for i, layer in enumerate(LAYERS) for name in layer}
+    for file in ROOT.glob("crabmodels/**/*.py"):
+        home = file.relative_to(ROOT).parts[1].removesuffix(".py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("crabmodels"):
+                for used in node.module.split(".")[1:2] or [each.name for each in node.names]:
+                    allowed = used == home or level[used] < max(level[home], 1)
+                    assert allowed, f"{file.name} imports {used}"
+
+
+def test_every_public_name_is_in_the_reference():
+    page = (ROOT / "book/reference/api.md").read_text(encoding="utf-8")
+    for module in (crabmodels, thesis, xu):
+        for name in module.__all__:
+            assert getattr(module, name).__doc__
+            assert f"{module.__name__}.{name}" in page
+
+
+def test_help_imports_nothing_slow():
+    script = (
+        "import sys; from crabmodels.cli import parser; parser().format_help();"
+        "print(*{'numpy', 'sympy', 'scipy', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

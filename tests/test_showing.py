@@ -1,0 +1,93 @@
+"""Numbers, equations, plots and progress as a reader sees them."""
+
+import csv
+import io
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import sympy as sp
+
+import crabmodels as cm
+from crabmodels import display, thesis, xu
+from crabmodels.plots.numbers import as_csv, digest
+from crabmodels.plots.phase import attractor_of, phase_plane
+from crabmodels.typeset import latex
+
+x, y, a = sp.symbols("x y a")
+FOLD = cm.Model({x: a - (x - 2) ** 2}, {"a": 1})
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_noise_does_not_change_a_rounded_number():
+    assert {display.number(0.12345 * (1 + e)) for e in (-1e-14, 0, 1e-14)} == {"0.1235"}
+    assert display.text([-0.0, 2 + 1e-17j, 1 - 2j]) == "(0, 2, 1 - 2i)"
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (sp.Symbol("V") * sp.Symbol("mu1") - 1, r"\mu_{1} V - 1"),
+        (sp.Mul(-1, x + y, evaluate=False), r"- \left(x + y\right)"),
+        (-x / (y + 1), r"- \frac{x}{y + 1}"),
+        (x * sp.Symbol("a_prime2") ** 2, r"{a''}^{2} x"),
+        (a * (x - y), r"a \left(x - y\right)"),
+    ],
+)
+def test_typesetting(expression, expected):
+    assert latex(expression) == expected
+
+
+def test_a_diagram_draws_stable_solid_and_unstable_dashed():
+    ax = cm.plot(cm.bifurcation_diagram(FOLD, "a", (-1, 1)))
+    lines = {line.get_linestyle(): line.get_ydata() for line in ax.lines}
+    assert (lines["-"].min(), lines["-"].max()) == (2, 3)
+    assert (lines["--"].min(), lines["--"].max()) == (1, 2)
+    assert [text.get_text() for text in ax.texts] == ["F"]
+
+
+def test_the_numbers_behind_a_figure_are_those_drawn():
+    run = cm.simulate(thesis.holling(), [1, 1, 1], [0, 1, 2])
+    figure = cm.plot(run).figure
+    rows = [
+        row for row in csv.DictReader(io.StringIO(as_csv(figure))) if row["series"] == "adults W"
+    ]
+    assert [float(row["y"]) for row in rows] == pytest.approx(run.states[:, 2])
+    assert "adults W: 0 1 2 |" in digest(figure)
+
+
+def test_basins_of_a_bistable_model():
+    model = cm.Model({x: x * (x - 1) * (2 - x), y: 1 - y})
+    assert attractor_of(model, [[0.9, 3], [1.1, 0], [1, 1]]).tolist() == [0, 1, -1]
+
+
+def test_a_phase_plane_leaves_out_equilibria_beyond_its_limits():
+    ax = phase_plane(xu.model(x=1, p=100), (5, 5))
+    assert sum(len(line.get_xdata()) for line in ax.lines if line.get_marker() == "o") == 3
+
+
+def test_what_cannot_be_plotted_is_named():
+    with pytest.raises(ValueError, match="cannot plot a ndarray"):
+        cm.plot(np.zeros(3))
+    with pytest.raises(ValueError, match="unknown state 'y'"):
+        cm.plot(cm.bifurcation_diagram(FOLD, "a", (0, 1)), state="y")
+
+
+def test_progress_shows_on_a_terminal_but_not_in_a_pipe_or_the_book(monkeypatch):
+    items, stream = [1, 2], io.StringIO()
+    monkeypatch.delenv("TQDM_DISABLE")
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr(sys, "stderr", stream)
+    assert display.progress(items, "work") is items
+    monkeypatch.setattr(stream, "isatty", lambda: True)
+    bar = display.progress(items, "work")
+    assert bar is not items
+    assert list(bar) == items
+    monkeypatch.setenv(display.BOOK_VARIABLE, "files")
+    assert display.progress(items, "work") is items
