@@ -43,20 +43,33 @@ def diagram() -> list[Comparison]:
 
 
 def _by_groebner(model: cm.Model) -> list[list[float]]:
-    """Solve through a lexicographic basis: exact real roots, then back-substitution."""
-    tops = [sp.together(rate).as_numer_denom()[0] for rate in model.exact_rates()]
-    first, *others = model.states
-    found = []
-    # The basis is triangular on each of the two faces, U = 0 and U > 0, once W = 0 is split off.
-    for face in (first, sp.cancel(tops[0] / first)):
-        basis = sp.groebner([face, *tops[1:]], *model.states, order="grevlex").fglm("lex")
-        for root in set(sp.real_roots(basis[-1])):
-            point = {others[-1]: root.evalf(60)}
-            for state, poly in zip(model.states[-2::-1], basis.exprs[-2::-1], strict=False):
-                solutions = sp.Poly(poly.xreplace(point), state).all_coeffs()
-                point[state] = -solutions[1] / solutions[0]
-            found.append([float(point[state]) for state in model.states])
-    return sorted(state for state in found if min(state) >= 0)
+    U, V, W = model.states  # this order of elimination is ten times faster than the model's own
+    return sorted([u, v, w] for v, w, u in _solutions(model.exact_rates(), (V, W, U)))
+
+
+def _solutions(rates: list[sp.Expr], states: tuple[sp.Symbol, ...]) -> list[list[float]]:
+    """Solve with the last state positive, through a lexicographic basis, then with it zero."""
+    if not states:
+        return [] if any(rates) else [[]]
+    *others, last = states
+    tops = [sp.together(rate).as_numer_denom()[0] for rate in rates]
+    tops = [top if top.subs(last, 0) else sp.cancel(top / last) for top in tops if top]
+    basis = sp.groebner(tops, *states, order="lex").exprs
+    points = [{last: r.evalf(60)} for r in set(sp.Poly(basis[-1], last).real_roots()) if r > 0]
+    for state in reversed(others):
+        points = [p | {state: root} for p in points for root in _next_roots(basis, state, p)]
+    edge = _solutions([rate.subs(last, 0) for rate in rates], tuple(others))
+    return [[float(p[state]) for state in states] for p in points] + [[*p, 0] for p in edge]
+
+
+def _next_roots(basis: list[sp.Expr], state: sp.Symbol, point: dict) -> list[sp.Expr]:
+    for poly in reversed(basis):
+        if state in poly.free_symbols <= {state, *point}:
+            terms = [c.xreplace(point) for c in sp.Poly(poly, state).all_coeffs()]
+            if abs(terms[0]) > 1e-30:
+                roots = np.roots([float(c / terms[0]) for c in terms]).round(14)
+                return [sp.Float(r.real, 60) for r in set(roots) if not r.imag and r.real >= 0]
+    return []
 
 
 def equilibria() -> list[Comparison]:

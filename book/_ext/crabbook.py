@@ -8,16 +8,30 @@ from typing import Any
 
 import jupytext
 from docutils import nodes
+from jupyter_client import KernelManager
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from crabmodels.display import BOOK_VARIABLE
 from crabmodels.notebook import paper_number
 
+_SAFE_IN_PARALLEL = {
+    "sphinx-mathjax-offline",
+    "sphinx_multitoc_numbering",
+    "sphinx_jupyterbook_latex",
+}
+
 
 def prepare(app: Sphinx) -> None:
     """Tell the chapters' kernels that they run for the book, and load our styles and scripts."""
     os.environ[BOOK_VARIABLE] = str(Path(app.outdir, "files"))
+    if hasattr(KernelManager, "transport_encryption"):  # or else every kernel warns as it starts
+        KernelManager.transport_encryption.default_value = "auto"
+    # Jupyter Book has no option to run chapters side by side. The extensions named keep no state
+    # while pages are read, though they do not say so. On Windows, Sphinx ignores all this.
+    app.parallel = min(os.cpu_count() or 1, 4)
+    for name in app.extensions.keys() & _SAFE_IN_PARALLEL:
+        app.extensions[name].parallel_read_safe = True
     app.set_html_assets_policy("always")  # MathJax is needed where only a cell's output has maths
     for file in sorted(Path(app.srcdir, "book", "_static").iterdir()):
         if file.suffix == ".css":

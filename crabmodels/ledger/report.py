@@ -8,6 +8,7 @@ from crabmodels.display import Table, powers_of_ten
 from crabmodels.ledger.verdicts import DIFFERS, REPRODUCED, VERDICTS, Entry
 
 _KINDS = {"eq": "equation ({})", "table": "Table {}", "fig": "Figure {}", "theorem": "Theorem {}"}
+_PAPERS = {"thesis": "Becker", "xu": "Xu et al."}
 _OPEN_UP_TO = 4  # a longer list of entries that do not differ is folded
 
 
@@ -45,10 +46,25 @@ def summary(entries: Sequence[Entry]) -> Table:
     return Table(["Claim", "Printed", "Computed", "Verdict"], rows)
 
 
+class Scoreboard:
+    """How many entries have each verdict."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._entries = entries
+
+    def __repr__(self) -> str:
+        return tally(self._entries)
+
+    def _repr_markdown_(self) -> str:
+        counts = Counter(entry.verdict for entry in self._entries)
+        tiles = (f"<span><b>{counts[verdict]}</b> {badge(verdict)}</span>" for verdict in VERDICTS)
+        return f'<div class="scoreboard">{"".join(tiles)}</div>'
+
+
 class Report:
     """Verdicts in place: a callout for each difference, then a line for each other entry.
 
-    With `linked`, each title links to the entry's place instead of marking it.
+    With `linked`, each title links to the entry's place instead of marking it, and none is folded.
     """
 
     def __init__(self, entries: Sequence[Entry], *, linked: bool = False) -> None:
@@ -61,7 +77,7 @@ class Report:
         blocks = [self._callout(entry) for entry in self.entries if entry.verdict == DIFFERS]
         if others := [entry for entry in self.entries if entry.verdict != DIFFERS]:
             lines = "\n".join(f"- {self._line(entry)}" for entry in others)
-            if len(others) <= _OPEN_UP_TO:
+            if self._linked or len(others) <= _OPEN_UP_TO:
                 blocks.append(f'<div class="claims">\n\n{lines}\n\n</div>')
             else:
                 head = f"<summary>In the ledger: {tally(others)}</summary>"
@@ -69,9 +85,9 @@ class Report:
         return powers_of_ten("\n\n".join(blocks))
 
     def _head(self, entry: Entry) -> str:
-        name = link(entry) if self._linked else title(entry)
-        mark = "" if self._linked else f'<span id="{anchor(entry)}"></span>'
-        return f"{mark}{badge(entry.verdict)} {name}"
+        if self._linked:
+            return f"{badge(entry.verdict)} {_PAPERS[entry.id.partition(':')[0]]}, {link(entry)}"
+        return f'<span id="{anchor(entry)}"></span>{badge(entry.verdict)} {title(entry)}'
 
     def _callout(self, entry: Entry) -> str:
         kind = "claim-differs claim-matters" if entry.changes_conclusion else "claim-differs"

@@ -22,7 +22,11 @@ _KEYS = {"what", "note", "changes_conclusion", *_PRINTED, *_FLAGS}
 
 @dataclass(frozen=True)
 class Entry:
-    """One claim of a paper, with its verdict. The texts are Markdown."""
+    """One claim of a paper, with its `verdict`.
+
+    `id` is as in "thesis:eq:3.33". The texts `what`, `published`, `computed` and `note` are
+    Markdown. `changes_conclusion` marks a difference that overturns a result.
+    """
 
     id: str
     what: str

@@ -128,6 +128,9 @@ class System:
 
     def factors(self, poly: Poly) -> list[Poly]:
         """Return the distinct irreducible factors."""
+        if poly.total_degree() < 2:
+            sign = 1 if poly.leading_coefficient() > 0 else -1
+            return [] if poly.is_constant() else [sign * poly / poly.content()]
         size = len(poly) * int(poly.total_degree()) * (1 + height(poly) / 64)
         self.spend(20_000 + (20 if len(variables(poly)) <= 2 else 100) * size)
         # Over the integers, python-flint 0.9 overflows as it sorts factors with large coefficients.
