@@ -1,5 +1,6 @@
 """Drive the paper's model through the years of the survey."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from crabmodels.dynamics.simulation import simulate
 from crabmodels.fisheries.survey import read_survey
 from crabmodels.xu.estimation import AREA, estimate
 from crabmodels.xu.models import model
+
+_PER_MILLION = 1000 / AREA
 
 
 def hindcast(*, restart: bool = False, **form: Any) -> np.ndarray:
@@ -20,10 +23,17 @@ def hindcast(*, restart: bool = False, **form: Any) -> np.ndarray:
     >>> len(hindcast(restart=True, predation="linear")) == len(read_survey().years) - 1
     True
     """
-    survey, result, per_million = read_survey(), estimate(years="all"), 1000 / AREA
-    counted = np.transpose([result.juvenile_multiplier * survey.juveniles, survey.adult_females])
-    base, states = model(**form), [per_million * counted[0]]
-    for observed, rate in zip(per_million * counted[:-1], result.pairs.fishing, strict=True):
+    densities, rates = _record()
+    base, states = model(**form), [densities[0]]
+    for observed, rate in zip(densities[:-1], rates, strict=True):
         start = observed if restart else states[-1]
         states.append(simulate(base.with_parameters(f_l=rate), start, [0, 1]).states[-1])
-    return np.array(states)[1:, 1] / per_million
+    return np.array(states)[1:, 1] / _PER_MILLION
+
+
+@cache
+def _record() -> tuple[np.ndarray, np.ndarray]:
+    """Return each January's juveniles and adults as densities, and the fishing rates between."""
+    survey, result = read_survey(), estimate(years="all")
+    counted = np.transpose([result.juvenile_multiplier * survey.juveniles, survey.adult_females])
+    return _PER_MILLION * counted, result.pairs.fishing

@@ -15,8 +15,9 @@ from crabmodels.dynamics.steady import equilibria
 from crabmodels.fisheries.curves import FISHING, RECRUITMENT, alpha, f_h, s
 from crabmodels.fisheries.ranking import Ranking, rank_fits
 from crabmodels.fisheries.survey import read_survey
-from crabmodels.ledger import Finding
+from crabmodels.ledger import Finding, Formula
 from crabmodels.xu import claims
+from crabmodels.xu.analysis import positive
 from crabmodels.xu.estimation import FORMS, JUVENILE_MORTALITY, MEAN_RECRUITS, estimate
 from crabmodels.xu.models import (
     LINEAR_EQUILIBRIUM,
@@ -57,7 +58,9 @@ def _low_years() -> int:
 
 def _rebound() -> Finding:
     before, mean = _females(*PERIODS["before"]), _abundance()["after"]
-    evidence = f"Their mean is {mean:.0f} million, against {before.min():g} to {before.max():g}."
+    evidence = (
+        f"They average {mean:.0f} million; 1990-1993 had {before.min():g} to {before.max():g}."
+    )
     return Finding(before.min() <= mean <= before.max(), evidence)
 
 
@@ -97,20 +100,16 @@ def _ricker_name() -> Finding:
     return Finding(sp.cancel(sp.log(ours).diff(A, 2)) == 0, evidence)
 
 
-def _positive(formula: sp.Expr) -> sp.Expr:
-    return formula.xreplace({each: sp.Dummy(positive=True) for each in formula.free_symbols})
-
-
 def _turns(formula: sp.Expr, density: sp.Symbol, order: int) -> list[sp.Expr]:
     """Find the positive densities at which a derivative vanishes."""
     roots = sp.roots(sp.numer(sp.cancel(formula.diff(density, order))), density)
-    return [root for root in roots if _positive(root).is_positive]
+    return [root for root in roots if positive(root).is_positive]
 
 
 def _ricker_shape() -> Finding:
     curve = RECRUITMENT["rickerm"]
     peaks, far = _turns(curve, A, 1), sp.limit(curve, A, sp.oo)
-    greatest = (curve / A).subs(A, 0) == alpha and _positive((curve / A).diff(A)).is_negative
+    greatest = (curve / A).subs(A, 0) == alpha and positive((curve / A).diff(A)).is_negative
     evidence = f"It turns only at $A$ = {text(peaks[0])}, and its limit is {far}."
     return Finding(len(peaks) == 1 and far == 0 and greatest, evidence)
 
@@ -150,8 +149,12 @@ def _conversion() -> Finding:
     return Finding(len(pairs.years) == 28, evidence)
 
 
+def _months(start: str, end: str) -> int:
+    return round((date.fromisoformat(end) - date.fromisoformat(start)).days * 12 / 365)
+
+
 def _juvenile_months() -> Finding:
-    months = round((date(2001, 7, 31) - date(2000, 8, 1)).days * 12 / 365)
+    months = _months("2000-08-01", "2001-07-31")
     return Finding(months == 11, f"Those dates span {months} months.")
 
 
@@ -174,7 +177,7 @@ def _k_max() -> dict[str, Any]:
     general = sp.Rational(str(JUVENILE_MORTALITY)) * k_max / mortality
     formula = general.subs(p, A_lin)
     ends = [formula.subs(LINEAR_EQUILIBRIUM).subs(x, end) for end in (30, MEAN_RECRUITS)]
-    return {"general": general, "formula": formula, "range": ends}
+    return {"general": Formula(general, {J: J_lin}), "formula": formula, "range": ends}
 
 
 def _lowest_juveniles() -> float:
@@ -192,7 +195,8 @@ def _listed(forms: list[str]) -> str:
     return ", ".join(f"`{form}`" for form in forms)
 
 
-def printed_ranking() -> Ranking:
+@cache
+def _printed_ranking() -> Ranking:
     """Rank the six forms from the paper's own RSS column, with a pair for each of 1990-2017."""
     return rank_fits(dict(zip(TABLE_3_ORDER, claims.printed("table:3/rss"), strict=True)), n=28)
 
@@ -204,7 +208,7 @@ def _weights(ranking: Ranking, forms: Any, test: Callable[[float], bool]) -> Fin
 
 
 def _table_3() -> dict[str, Any]:
-    ranking = printed_ranking()
+    ranking = _printed_ranking()
     rows = [ranking.rows[form] for form in TABLE_3_ORDER]
     in_order = tuple(ranking.rows) == TABLE_3_ORDER and rows[-1].weight < 0.01
     return {
@@ -243,9 +247,13 @@ CHECKS: dict[str, Callable[[], Any]] = {
     "text:ricker-shape": _ricker_shape,
     "text:ricker-bistability": _ricker_bistability,
     "fig:2": _saturation,
+    "text:survey-lags": lambda: [
+        _months("2000-01-01", "2000-08-01"),
+        _months("2000-09-01", "2001-01-01"),
+    ],
     "fig:3": _conversion,
     "fig:4": lambda: list(_refit().fits["rickerm"].parameters.values()),
-    "text:maturation": lambda: 12 / 11,
+    "text:maturation": lambda: 12 / _months("2000-09-01", "2001-08-01"),
     "text:juvenile-months": _juvenile_months,
     "text:linear-equilibrium": _linear_equilibrium,
     "text:equilibrium-in-range": _equilibrium_in_range,
@@ -254,12 +262,12 @@ CHECKS: dict[str, Callable[[], Any]] = {
     "text:x-range": _lowest_juveniles,
     "text:allee-forms": _allee_forms,
     "table:3": _table_3,
-    "text:best-weight": lambda: printed_ranking().rows["hyperAm"].weight,
+    "text:best-weight": lambda: _printed_ranking().rows["hyperAm"].weight,
     "text:retained-forms": lambda: _weights(
-        printed_ranking(), ["null", "hyperm", "rickerm"], lambda weight: weight > 0.1
+        _printed_ranking(), ["null", "hyperm", "rickerm"], lambda weight: weight > 0.1
     ),
     "text:excluded-forms": lambda: _weights(
-        printed_ranking(), ["rickerAm", "linearm"], lambda weight: weight < 0.01
+        _printed_ranking(), ["rickerAm", "linearm"], lambda weight: weight < 0.01
     ),
     "text:best-form": _best_form,
     "fig:7": _low_residuals,

@@ -12,7 +12,7 @@ from crabmodels.fisheries.survey import Survey
 from crabmodels.plots.fits import plot_fit, plot_residuals
 from crabmodels.plots.style import BLUE, GOLD, GREY, INK, ORANGE, SKY, subplots
 from crabmodels.xu.estimation import USUAL_FISHING, Estimation
-from crabmodels.xu.models import PREDATION, A, model, p
+from crabmodels.xu.models import LABELS, PREDATION, A, model, p
 
 SPAWNERS, RECRUITS = "August spawners (per 1000 m²)", "September recruits (per 1000 m²)"
 _VALUES = {**model().parameters, **model(fishing="hyperbolic").parameters}
@@ -59,12 +59,12 @@ def life_cycle() -> Figure:
 
 def terms() -> Figure:
     """Draw Figure 2: the three nonlinear terms."""
-    figure, (left, middle, right) = subplots(1, 3, height=2.8)
+    figure, (left, middle, right) = subplots(1, 3, height=3.1)
     adults, dense = np.linspace(0, 60, 200), np.linspace(0, 400, 200)
     left.plot(adults, published(RECRUITMENT["rickerm"], adults), gid="recruitment")
-    left.set(title="(a)", xlabel="adults $A$", ylabel="recruitment $R(A)$")
-    middle.set(title="(b)", xlabel="adults $A$", ylabel="catch $F(A)$")
-    right.set(title="(c)", xlabel="juveniles $J$", ylabel="eaten per predator")
+    left.set(title="(a)", xlabel=LABELS["A"], ylabel="recruits (per 1000 m² per year)")
+    middle.set(title="(b)", xlabel=LABELS["A"], ylabel="catch (per 1000 m² per year)")
+    right.set(title="(c)", xlabel=LABELS["J"], ylabel="eaten per predator per year")
     for ax, term, density, half, top, name in [
         (middle, FISHING["hyperbolic"], dense, "s", "f_h", "$f_h$"),
         (right, PREDATION["sigmoid"] / (p + A), dense / 3, "x", "k_max", "$k_{max}$"),
@@ -77,7 +77,7 @@ def terms() -> Figure:
         ax.annotate(f"${half}$", (across, 0), (4, 4), textcoords="offset points")
         ax.set_ylim(top=1.15 * up)
     for ax in left, middle, right:
-        ax.set(xlim=(0, None), ylim=(0, None))
+        ax.set(xlim=(0, None), ylim=(0, None), xlabel=ax.get_xlabel().replace(" (", "\n("))
     return figure
 
 
@@ -87,7 +87,9 @@ def conversion(survey: Survey, result: Estimation) -> Figure:
     years, pairs = survey.years, result.pairs
     counts.plot(years, survey.adult_females, "o-", color=BLUE, ms=4, label="adult females")
     counts.plot(years, survey.juveniles, ":", color=GREY, label="all juveniles")
-    counts.plot(years, survey.juveniles / 2, "s--", color=ORANGE, ms=4, label="half of them")
+    counts.plot(
+        years, survey.juveniles / 2, "s--", color=ORANGE, ms=4, label="half of them (derived)"
+    )
     counts.set(title="(a)", ylabel="January count (millions)", ylim=(0, None))
     constant = np.where(pairs.known, np.nan, USUAL_FISHING)
     for when, rate, style, name in [
@@ -153,7 +155,7 @@ def candidates(result: Estimation, forms: list[str]) -> Figure:
     for (left, right), form in zip(axes, forms, strict=True):
         plot_fit(result.fits[form], left, filled=result.pairs.known)
         plot_residuals(result.fits[form], right, filled=result.pairs.known)
-        left.set(title=form, xlabel="", ylabel="recruits")
+        left.set(title=form, xlabel="", ylabel="recruits\n(per 1000 m²)")
         right.set(xlabel="")
         if form == "rickerm":
             _add_published(left, RECRUITMENT[form])

@@ -48,22 +48,18 @@ def _assumption_f() -> Finding:
     return Finding(holds, f"They start at zero, with slopes {' and '.join(map(text, slopes))}.")
 
 
-def _box() -> np.ndarray:
-    peak = RECRUITMENT["rickerm"].subs(A, DEFAULTS["b"] ** -0.5)  # where b A² = 1
-    return np.array([_value(peak / beta), _value(peak / m)])
-
-
 def _bounded_solutions() -> Finding:
-    run = cm.simulate(model(), [4 * _box()[0], 0.99 * _box()[1]], np.linspace(0, 2, 201))
-    adults = run.states[:, 1]
-    evidence = f"From {text(run.states[0])} the adults rise to {number(adults.max())}"
-    return Finding(adults.max() <= _box()[1], f"{evidence}, past $R_M/m$ = {number(_box()[1])}.")
+    peak = RECRUITMENT["rickerm"].subs(A, DEFAULTS["b"] ** -0.5)  # where b A² = 1
+    bound, start = _value(peak / m), (500, 150)
+    most = cm.simulate(model(), start, np.linspace(0, 2, 201)).states[:, 1].max()
+    evidence = f"From $(J, A)$ = {text(start)} the adults rise to {number(most)}"
+    return Finding(most <= bound, f"{evidence}, against $R_M/m$ = {number(bound)}.")
 
 
 def _bounded_equilibria() -> Finding:
-    found = [each.state for each in cm.equilibria(model(x=1, p=0, f_l=0))]
-    evidence = f"With no predators or fishing and $x = 1$, the largest is {text(found[-1])}"
-    return Finding(bool(np.all(found <= _box())), f"{evidence}, within {text(_box())}.")
+    losses = (sp.Matrix([R - beta * J, beta * J - m * A]) - RATES).subs(F, sp.Symbol("catch"))
+    holds = all(positive(loss).is_positive for loss in losses)
+    return Finding(holds, r"Predation and fishing are losses, so $mA \le \beta J \le R(A)$.")
 
 
 def _no_cycles() -> Finding:
@@ -210,8 +206,8 @@ def _lower_at_low_fishing() -> Finding:
     ]
     unfished = [_adults(0, x=end) for end in X_RANGE]
     evidence = (
-        f"There are fewer {', and '.join(spans)}. With no fishing, $A$ is {number(unfished[0])} "
-        f"and {number(unfished[1])}, against {number(_adults(0, predation='linear'))}."
+        f"There are fewer only {', and '.join(spans)}. With no fishing these give $A$ = "
+        f"{unfished[0]:.2f} and {unfished[1]:.2f}, against {_adults(0, predation='linear'):.2f}."
     )
     return Finding(all(where[0] for where in lower), evidence)
 
@@ -219,9 +215,15 @@ def _lower_at_low_fishing() -> Finding:
 def _conclusion_1() -> Finding:
     counts = {n for fishing in FISHING for n in _counts(np.linspace(*X_RANGE, 12), fishing)}
     cusps = [_cusp(fishing) for fishing in FISHING]
+    switch, predators, rate = np.meshgrid(
+        [30, 45, 70, 118], range(0, 301, 10), np.arange(0, 29, 0.5)
+    )
+    fished = adult_equilibria(model(), x=switch, p=predators, f_l=rate)
+    counts |= set(np.isfinite(fished).sum(axis=-1).flat)
     evidence = (
-        f"It needs $x$ below {number(cusps[0])}, or {number(cusps[1])} with hyperbolic fishing, "
-        f"where the realistic range starts at {X_RANGE[0]}."
+        f"At the paper's fishing it needs $x$ below {number(cusps[0])} (linear) or "
+        f"{number(cusps[1])} (hyperbolic). For $x$ from 30 to 118 and $p$ up to 300, we find "
+        f"at most {max(counts)} positive equilibrium at any $f_l$."
     )
     return Finding(counts == {1} and max(cusps) < X_RANGE[0], evidence)
 

@@ -1,6 +1,7 @@
 """The paper's Figures 8 and 9, rebuilt from their captions and the text, and a phase portrait."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from crabmodels.dynamics.diagram import Diagram
 from crabmodels.dynamics.model import Model
 from crabmodels.dynamics.plane import CountMap, Folds
+from crabmodels.dynamics.steady import equilibria
 from crabmodels.plots.phase import phase_plane
 from crabmodels.plots.results import plot
 from crabmodels.plots.style import BLUE, DASHES, GOLD, GREEN, GREY, INK, ORANGE, PINK, subplots
@@ -21,7 +23,8 @@ def phase_portrait(model: Model) -> Figure:
     """Draw the nullclines, the equilibria and trajectories from around the edge."""
     figure, ax = subplots(height=4.4)
     starts = [(0.5, 0.5), (30, 0), (70, 0), (90, 30), (70, 50), (25, 50), (0, 42), (0, 18)]
-    phase_plane(model, (90, 50), starts, ax=ax)
+    zoom = max(1, 1.2 * np.max(equilibria(model)[-1].state / np.array([90, 50])))
+    phase_plane(model, (90 * zoom, 50 * zoom), zoom * np.array(starts), ax=ax)
     figure.legend(**_BELOW)
     return figure
 
@@ -55,8 +58,8 @@ def side_by_side(
         plot(result, left, legend=False)
     for curve in other.curves:
         left.plot(*curve.parameters.T, ":", color=INK, lw=1.2, gid="folds, linear fishing")
-    left.text(0.35, 0.12, "three", transform=left.transAxes, ha="center")
-    left.text(0.18, 0.8, "one", transform=left.transAxes, ha="center")
+    left.annotate("three", (105, 0.6), ha="center")
+    left.annotate("one", (55, 4), ha="center")
     _slices(right, diagrams, "log")
     right.legend(loc="lower right", bbox_to_anchor=(1, 0.15))
     left.set_title("(a)")
@@ -66,7 +69,7 @@ def side_by_side(
 
 def _slices(ax: Axes, diagrams: Mapping[float, Diagram], scale: str) -> None:
     """Use the paper's colours, and widths that tell the curves apart without them."""
-    styles = zip((BLUE, PINK, GOLD), (1.2, 2.1, 3), strict=True)
+    styles = cycle([(BLUE, 1.2), (PINK, 2.1), (GOLD, 3), (GREEN, 1.6), (INK, 0.8)])
     for (x, diagram), (colour, width) in zip(diagrams.items(), styles, strict=False):
         style: dict[str, Any] = {"color": colour, "lw": width, "zorder": 5 - width}
         ax.plot(*_stretches(diagram, stable=True), label=f"$x$ = {x}", **style)
@@ -77,7 +80,7 @@ def _slices(ax: Axes, diagrams: Mapping[float, Diagram], scale: str) -> None:
 
 def _stretches(diagram: Diagram, stable: bool, extinct: bool = False) -> np.ndarray:
     """Return the parameter and the adults along the chosen stretches, with NaN between them."""
-    rows = []
+    rows = [np.empty((0, 2))]
     for branch in diagram.branches:
         if branch.states.any() != extinct:
             # The end of a stable stretch is marginal, and belongs to both kinds.
@@ -92,13 +95,13 @@ def against_fishing(diagrams: Mapping[str, Diagram], behind: Diagram | None = No
     ax = subplots(height=3.2)[1]
     if behind:
         ax.plot(*_stretches(behind, True), color=GREY, lw=4, alpha=0.35, label="linear predation")
-    styles = zip((BLUE, GREEN, INK), DASHES, strict=False)
+    styles = zip(cycle([BLUE, GREEN, INK, PINK, GOLD]), cycle(DASHES))
     for (name, diagram), (colour, dashes) in zip(diagrams.items(), styles, strict=False):
         ax.plot(*_stretches(diagram, True), color=colour, ls=dashes, label=name)
     ax.plot(*_stretches(diagram, True, extinct=True), color=ORANGE, lw=4, label="extinction")
-    critical = diagram.points[-1].parameter
-    ax.plot(critical, 0, "o", color=INK, gid="critical rate")
-    ax.annotate(f"$f_l^*$ = {critical:.2f}", (critical, 0), (4, 9), textcoords="offset points")
+    for critical in (point.parameter for point in diagram.points if point.kind == "branch"):
+        ax.plot(critical, 0, "o", color=INK, gid="critical rate")
+        ax.annotate(f"$f_l^*$ = {critical:.2f}", (critical, 0), (4, 9), textcoords="offset points")
     ax.set(xlabel=diagram.model.label("f_l"), ylabel=diagram.model.label("A"), xlim=diagram.bounds)
     ax.legend(loc="upper right")
     return ax

@@ -5,6 +5,7 @@ from importlib import resources
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 
 from crabmodels import read_survey, xu
@@ -23,11 +24,8 @@ def having(verdict):
 def test_only_these_claims_differ():
     assert having("differs") == {
         "table:1",
-        "text:equilibrium-in-range",
         "text:excluded-forms",
-        "text:female-abundance/after",
         "text:juvenile-months",
-        "text:k-max/general",
         "text:ricker-name",
         "text:x-range",
     }
@@ -35,8 +33,31 @@ def test_only_these_claims_differ():
 
 def test_no_refit_counts_as_reproduced():
     assert having("re-estimated") >= {"fig:3", "fig:4", "fig:7", "table:3/rss", "text:best-form"}
+    assert having("re-estimated") >= {"text:equilibrium-in-range", "text:female-abundance/after"}
     assert having("not checkable") >= {"fig:5", "fig:6", "text:mean-recruits"}
+    assert having("reproduced") >= {"text:k-max/general", "text:survey-lags", "text:maturation"}
     assert having("reproduced") >= {"eq:3", "table:3", "table:3/aicc", "table:3/weight"}
+
+
+def test_the_curves_are_those_of_table_2():
+    alpha, b, A = sp.symbols("alpha b A")
+    printed = {
+        "null": alpha,
+        "linearm": alpha * A,
+        "hyperm": alpha * A / (1 + b * A),
+        "hyperAm": alpha * A**2 / (1 + b * A**2),
+        "rickerm": alpha * A / (1 + b * A**2),
+        "rickerAm": alpha * A**2 / (1 + b * A**3),
+    }
+    assert {form: RECRUITMENT[form] for form in printed} == printed
+
+
+def test_the_defaults_are_the_printed_estimates():
+    values = xu.model().parameters | xu.model(fishing="hyperbolic").parameters
+    printed = np.hstack(
+        [xu.claims.printed(c) for c in ("fig:4", "text:maturation", "fig:5", "fig:6")]
+    )
+    assert [values[n] for n in ("alpha", "b", "beta", "f_l", "f_h", "s")] == printed.tolist()
 
 
 def test_the_values_behind_the_verdicts():

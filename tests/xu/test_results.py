@@ -160,3 +160,22 @@ def test_figure_9_draws_only_stable_states():
     plt.close(ax.figure)
     assert np.nanmax(lines["positive"], axis=0) == pytest.approx([11.9864, 32.56], abs=0.005)
     assert np.nanmin(lines["extinction"], axis=0) == pytest.approx([11.9864, 0], abs=1e-4)
+
+
+def test_figure_9_draws_every_curve_and_marks_no_critical_rate_out_of_range():
+    diagram = cm.bifurcation_diagram(xu.model(predation="linear"), "f_l", (0, 5))
+    ax = results_figures.against_fishing(dict.fromkeys("abcdefg", diagram))
+    plt.close(ax.figure)
+    assert [line.get_label() for line in ax.lines] == [*"abcdefg", "extinction"]
+
+
+def test_only_extreme_fishing_is_bistable_well_above_the_cusp():
+    assert min(folds(xu.model(x=15), "f_l", (0, 35))) > 10
+    assert not folds(xu.model(x=30), "f_l", (0, 35))
+
+
+def test_with_an_allee_effect_enough_predators_undo_conclusion_3():
+    values = estimate().fits["hyperAm"].parameters
+    forms = {"p": 100}, {"predation": "linear"}, {}
+    limits = [folds(xu.model("hyperAm", **values, **form), "f_l", (0, 35))[-1] for form in forms]
+    assert limits == pytest.approx([9.05, 12.23, 17.24], abs=0.005)
