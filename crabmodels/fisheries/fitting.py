@@ -30,11 +30,12 @@ class Fit(Tabulated):
         self._search = search = Search(form, stock, errors == "lognormal")
         self._data = data = self._transform(observed)
         self.n, self.k = len(stock), parameter_count(form)
-        self._best = search.solve(data[None])[0]
+        # An exact fit leaves only rounding error, which must not rank it or pose as a bend.
+        rounding = 1e-26 * (data @ data + self.n * search.lognormal)
+        unbent = search.shape.power > 0 and search.rss(data, 0.0) <= rounding
+        self._best = 0.0 if unbent else search.solve(data[None])[0]
         level, self.residuals, response = search.project(data, self._best)
         self._scale, self._bend = float(search.scale(level)), float(search.bend(self._best))
-        # An exact fit leaves only rounding error, whose size must not decide a ranking.
-        rounding = 1e-26 * (data @ data + self.n * search.lognormal)
         self.rss = float(max(self.residuals @ self.residuals, rounding))
         self.residual_sd = (self.rss / (self.n - self.k + 1)) ** 0.5
         self.r_squared = round(1 - self.rss / float(self.n * data.var()), 13) + 0.0

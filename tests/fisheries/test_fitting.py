@@ -199,3 +199,12 @@ def test_bad_data_are_refused(arguments, message):
 def test_bad_options_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         fit_fishing(FIVE, [1, 3, 2, 5, 4]).intervals(**{"method": "bootstrap"} | options)
+
+
+@pytest.mark.parametrize("form", ["hyperm", "rickerm", "ricker"])
+@pytest.mark.parametrize("errors", ["additive", "lognormal"])
+def test_an_exact_line_has_no_bend(form, errors):
+    stock = np.linspace(5, 100, 14)
+    fit = fit_recruitment(stock, 3 * stock, form, errors)
+    assert fit.parameters["b"] == 0
+    assert fit.intervals()["alpha"] == pytest.approx((3, 3))
