@@ -18,41 +18,51 @@ NAMES = {
 }
 _NEEDED = ("years", "juveniles", "adult_females")
 _IDEAS = {
-    "juvenile": r"juv\w*|recruit\w*|immature|age 0(?! plus| and (older|up|over))|yoy|young",
-    "adult": r"adults?|mature|spawn\w*|age 1|1 plus",
-    "female": r"females?|fems?|sooks?|(adults?|mature|juv\w*|plus|exploit\w*) f|f (adult|juv)\w*",
+    "juvenile": r"juv\w*|recruit\w*|immature|age (0|zero)(?! plus| and (older|up|over))|yoy|young"
+    r"|n 0(?! plus)|0 group|(under|less than) (60 mm|2 4 in\w*)",
+    "adult": r"adults?|ad(?= f)|mature|spawn\w*|age 1|1 plus",
+    "female": r"females?|fems?|sooks?"
+    r"|(ad|adults?|mature|juv\w*|plus|exploit\w*) f|f (adult|juv)\w*",
     "male": r"males?|jimmies",
     "both": r"both|sexes|combined|overall|m (and |plus )?f|f (and|plus) m",
     "total": r"totals?|tot|all|age 0 (plus|and (older|up|over))",
-    "exploitation": r"expl|exploit\w*|u|(harvest|removal) (rate|fraction)"
-    r"|(percent\w*|pct|fraction|proportion|share) .*(harvested|removed|caught)"
-    r"|(harvested|removed|caught) (percent\w*|pct)",
+    "exploitation": r"expl|exploit\w*|u|er|(harvest|removal) (rate|fraction)"
+    r"|(percent\w*|pct|fraction|proportion|share) .*(harvested|removed|caught|taken)"
+    r"|(percent|pct) (female )?harvest(?! fem)"
+    r"|(harvest|harvested|remov\w+|caught) (percent\w*|pct)(?! (of )?(fem|male|total))",
     "year": r"years?|yr",
     "winter": r"winter|season|survey",
     "derived": r"se|sd|cv|ci|[lu]c[li]|std\w*|err\w*|var|variance|lower|upper|low|high|min|max"
     r"|target|threshold|limit|change|anomaly|log|ln|ratio|predicted|fitted|lag\w*"
-    r"|notes?|comments?|sources?|flag|status|instantaneous",
+    r"|notes?|comments?|sources?|flag|status|instantaneous"
+    r"|next|previous|prior|following|t (plus )?1|(non|sub|pre) (adult|spawn|mature)\w*",
     "not a count": r"harvest\w*|catch|landings?|m?lbs?|pounds|kg|tonnes|tons|biomass|weight|per"
     r"|density|m 2|cpue|index|percent\w*|pct|fraction|proportion|share|rate|mortality|fishing"
-    r"|size|width|tens|hundreds?",
+    r"|size|width|k?t|mt|bushels?|tow|caught|landed|removed|dead|small|age 2",
     "other year": r"class|cohort|start\w*|beg[aiu]n\w*",
 }
 _UNITS = {
     r"billions?|bn": 9,
     r"millions?|mill?|mio|mln|mn": 6,
-    r"thousands?|thous|k|000": 3,
-    r"m(?! (and |plus )?f)": 6,
-    r"individuals": 0,
+    r"thousands?|thous|k": 3,
+    r"hundreds": 2,
 }
-_MARKS = re.compile(r"(?:[*†‡§]|\^\w{1,2}|\[\w{1,2}\]|\([a-z][a-z .]*\)|(?<=[\d ])[a-ep])+$", re.I)
+# What a heading says in passing, such as "(target 25.5%)", does not change what its column holds.
+_IN_PASSING = re.compile(
+    r"(?<=[(\[,;]) ?(?:(?:\w+ )?(?:target|threshold|limit)(?: is| of)?[ :=]+\d|see |source:)[^)\]]*"
+    r"|\b(?:size|width)(?= ?[<>≤≥])|\bper year\b",
+    re.I,
+)
+_MARKS = re.compile(r"(?:[*†‡§]|\^\w{1,2}|\[\w{1,2}\]|\([a-z][\w .]*\)|(?<=[\d ])[a-ep])+$", re.I)
 _UNKNOWN = re.compile(
     r"|[-.?]+|tb[adc]|#?n[./]? ?[ad]\.?|nan|null|none|missing|unknown|pending"
     r"|no (data|survey|estimate)|not (yet )?(available|surveyed|sampled|reported|estimated)",
     re.I,
 )
 _ASIDE = re.compile(
-    r"[#*†‡§^]|.*\b(mean|average|avg|median|total|sum|min|max|m..imum|sd|st\w* ?dev\w*"
-    r"|target|threshold|sources?|notes?)\b",
+    r"[#*†‡§^]|n$|(?!\d).*\b(sources?|notes?)\b"
+    r"|.*\b(mean|average|avg|median|total|sum|min|max|m..imum|sd|st\w* ?dev\w*"
+    r"|target|threshold|change)\b",
     re.I,
 )
 
@@ -79,7 +89,8 @@ def find_header(rows: list[list[Cell]]) -> Header:
     """Take the last row that names a year column before the years start, and its neighbours."""
     top, year_columns = 0, list[Column]()
     for index, row in enumerate(rows):
-        if len(row) > 1 and any(year(column.cell(row)) for column in year_columns):
+        dated = (column.position for column in year_columns if year(column.cell(row)))
+        if any(any(map(readings, row[:i] + row[i + 1 :])) for i in dated):
             break
         cells = (Column(i, cell) for i, cell in enumerate(row) if isinstance(cell, str) and cell)
         named = [c for c in cells if (meaning(c.heading) or [""])[0] == "years"]
@@ -104,6 +115,11 @@ def find_header(rows: list[list[Cell]]) -> Header:
             raise
         return header
     return header if header and len(header.columns) > len(plain.columns) else plain
+
+
+def is_header(row: list[Cell]) -> bool:
+    """Tell whether a row could head a table of years."""
+    return filled(row) > 2 and any(meaning(str(cell)) == ("years", True) for cell in row)
 
 
 def _continues_header(row: list[Cell], years: Column) -> bool:
@@ -135,9 +151,12 @@ def _match_columns(rows: list[list[Cell]], span: range) -> Header:
 
 
 def _words(heading: str) -> str:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:300]).lower()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _IN_PASSING.sub("", heading[:300])).lower()
+    text = text.replace("<", " under ").replace("per cent", "pct")
     text = text.replace("+", " plus ").replace("%", " pct ").replace("♀", " female ")
-    text = re.sub(r"(adult|juvenile|female)(?=female|male|adult|juv|expl)", r"\1 ", text)
+    text = re.sub(
+        r"(adult|juvenile|female|pct|survey)(?=female|male|adult|juv|expl|harv|year)", r"\1 ", text
+    )
     return " ".join(re.findall(r"[a-z]+|\d+", text.replace("♂", " male ")))
 
 
@@ -173,16 +192,29 @@ def power_of_ten(heading: str) -> int | None:
     if power := re.search(r"(?:10 ?(?:\^|\*\*)|(?<!\d)1e\+?0?)(\d)(?!\d)", heading, re.I):
         return int(power[1])
     words = _words(heading)
-    if power := re.search(r"\b(10{0,2}( 000)+|10{3,})\b", words):
-        return power[0].count("0")
-    return next((n for unit, n in _UNITS.items() if re.search(rf"\b({unit})\b", words)), None)
+    times = r"(?:(?:(tens?|10)|(hundreds?|100))(?: s| of)* )?"
+    for unit, n in _UNITS.items():
+        if found := re.search(rf"\b{times}({unit})\b", words):
+            return n + bool(found[1]) + 2 * bool(found[2])
+    if zeros := re.search(r"\b(10{0,2}( 000)+|10{3,}|000)\b(?! (sites|stations|samples))", words):
+        return zeros[0].count("0")
+    if re.search(r"\bm\b(?! (and |plus )?f)", words):
+        return 6
+    return 0 if "individuals" in words else None
 
 
 def stated_powers(remarks: Iterable[str]) -> set[int | None]:
-    """Find the units that titles and footnotes give to the counts."""
-    clauses = (_words(clause) for remark in remarks for clause in re.split("[.;]", remark))
-    unit = r"(?<!\d )\b(thousand|[mb]illion)s?\b(?! (of )?(pounds|lbs?|dollars|tons|square))"
-    return {power_of_ten(found[0]) for clause in clauses for found in re.finditer(unit, clause)}
+    """Find the units that titles and footnotes give to the counts, as opposed to mere prose."""
+    unit = r"((tens|hundreds) of )?(thousand|[mb]illion)s?"
+    form = (
+        rf"(\bin |\(){unit}(?! of (?!crabs|indiv))\b"
+        rf"|(^|[,:=] ?|(abundance|numbers|counts|units?|are) ){unit}( of crabs)?$"
+        r"|([x×(] ?|\bin )(10\^\d|1[0, ]{3,}s?|'?000s?)(?=\)|$| crabs)"
+    )
+    clauses = (part for text in remarks for part in re.split(r"[.;]| and ", text[:1000].lower()))
+    stated = (found for clause in clauses for found in re.finditer(form, clause.strip()))
+    other = r"harvest|catch|landing|effort|pound|lbs"
+    return {power_of_ten(s[0]) for s in stated if not re.search(other, s.string[: s.end() + 8])}
 
 
 def unmarked(cell: Cell) -> Cell:
@@ -205,7 +237,7 @@ def is_aside(cell: Cell) -> bool:
 def year(cell: Cell) -> int | None:
     """Read a year, or a winter such as 1999/00 as the year in which it ends."""
     form = r"(?:winter )?((?:1[89]|2[01])\d\d)(?:[.,]0+| ?[-/_] ?(\d\d|\d{4}))?"
-    if not (found := re.fullmatch(form, str(unmarked(cell)).lstrip("'"), re.I)):
+    if not (found := re.fullmatch(form, str(unmarked(cell)).lstrip("'*†‡"), re.I)):
         return None
     first, last = int(found[1]), found[2]
     if last is None:

@@ -1,5 +1,6 @@
 """The winter dredge survey: the shipped table, or a file of the reader's own."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,8 @@ _SHIPPED = Path(__file__).with_name("winter_dredge_survey.csv")
 _UNITS = {0: "single crabs", 3: "thousands", 6: "millions", 9: "billions"}
 # Some twenty times the largest total on record: beyond it, the unit is wrong.
 _MOST_MILLIONS = 20_000
+# Exploitation in per cent, wide enough for every published figure and far from 1 %.
+_LEAST_USUAL, _MOST_USUAL = 5, 80
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,7 +63,7 @@ def read_survey(path: str | PathLike[str] | None = None) -> Survey:
     try:
         return _survey(read_sheets(file), file.name)
     except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
+        raise ValueError(f"{file.name or file}: {error}") from None
 
 
 def _survey(sheets: list[Sheet], source: str) -> Survey:
@@ -107,27 +110,38 @@ class _Reader:
         return Survey(years, **series, notes=tuple(self.notes), source=source)
 
     def find_years(self) -> None:
-        column, span = self.header.columns["years"], self.header.rows
+        column, span, second = self.header.columns["years"], self.header.rows, 0
         for index, row in enumerate(self.sheet.rows):
             if index in span or not filled(row):
                 continue
             year = spelling.year(column.cell(row))
-            figures = any(spelling.readings(c.cell(row)) for c in self.header.columns.values())
-            if index < span[0] or not (year or figures) or self.is_aside(row, year):
+            if index < span[0] or self.is_aside(row, year):
                 self.remarks[index] = " ".join(str(cell) for cell in row if cell != "")
+                if self.rows and spelling.is_header(row):
+                    second = 0 if row in self.sheet.rows[span.start : span.stop] else index
+            elif second:
+                self.refuse(second, column, "heads a second table; save one table by itself")
             elif year is None:
                 self.refuse(index, column, "is not a year such as 1990 or 1989-90")
             elif self.rows.setdefault(year, index) != index:
                 self.refuse(index, column, f"repeats the year {year} of row {self.rows[year] + 1}")
+        if not self.rows:
+            raise ValueError(f"no row under {column} holds a year's figures")
         self.rows = dict(sorted(self.rows.items()))
         self.notes.append(f"Read {column} as the year in which each winter ended.")
 
     def is_aside(self, row: list[Cell], year: int | None) -> bool:
+        """Tell a footnote or a summary from a year's row, even one whose year is mistyped."""
+        label, *cells = (column.cell(row) for column in self.header.columns.values())
+        figures = sum(bool(spelling.readings(cell)) for cell in cells)
         # A comment in the first column of a year's row does not make that row a footnote.
         if year and spelling.readings(self.header.columns["adult_females"].cell(row)):
             return False
-        labels = next(cell for cell in row if cell != ""), self.header.columns["years"].cell(row)
-        return any(map(spelling.is_aside, labels))
+        if spelling.is_aside(label) or spelling.is_aside(next(c for c in row if c != "")):
+            return True
+        if year:
+            return year in self.rows and not figures and not all(map(spelling.is_unknown, cells))
+        return figures < (2 if re.search("[A-Za-z]{3}", str(label)) else 1)
 
     def check_lengths(self) -> None:
         """Refuse a row whose cells may have slid into the wrong columns."""
@@ -193,9 +207,8 @@ class _Reader:
 
     def millions(self, column: Column) -> tuple[dict[int, float], str]:
         power, reason = spelling.power_of_ten(column.heading), "as its heading says"
-        stated = spelling.stated_powers(self.remarks.values())
-        if power is None and len(stated) == 1:
-            power, reason = stated.pop(), "as the title or a footnote says"
+        if power is None:
+            power, reason = self.stated_power(column), "as the title or a footnote says"
         values = self.numbers(column, _MOST_MILLIONS * 10.0 ** (6 - (power or 0)))
         if power is None:
             power, reason = self.guess_power(column, values), "judging by its size"
@@ -207,6 +220,19 @@ class _Reader:
                 self.refuse(index, column, f"is impossible in {unit} ({reason}); check the unit")
         millions = {index: value * 10**power / 1e6 for index, value in values.items()}
         return values if power == 6 else millions, f"in {unit} {reason}"
+
+    def stated_power(self, column: Column) -> int | None:
+        stated, fix = spelling.stated_powers(self.remarks.values()), "give its unit in its heading"
+        if len(stated) > 1:
+            raise ValueError(f"the titles and footnotes name several units for {column}; {fix}")
+        for index, text in self.remarks.items():
+            density = re.search(r"(?i)\bdensit(y|ies)\b|(per |/)(1,?000 ?)?(m\^?2|sq|tow)", text)
+            if density and not stated and index < self.header.rows[0]:
+                raise ValueError(
+                    f"row {index + 1}: {quoted(text)} suggests that {column} is a density; "
+                    f"if it is a count, {fix}"
+                )
+        return stated.pop() if stated else None
 
     def guess_power(self, column: Column, values: dict[int, float]) -> int:
         typical = sorted(values, key=values.__getitem__)[len(values) // 2 :]
@@ -223,17 +249,31 @@ class _Reader:
         for index, value in values.items():
             if value >= 100:
                 self.refuse(index, column, "is impossible: exploitation lies below 100%")
+        says_percent = re.search("%|pct|per ?cent", column.heading, re.I)
+        percents = {index: bare[index] * (100 if index in small else 1) for index in bare}
         if small and large:
-            odd, usual = sorted([small, large], key=len)
-            beside = f"beside {quoted(cells[usual[0]])} in row {usual[0] + 1}"
-            self.refuse(
-                odd[0], column, f"could be a fraction or a percentage {beside}; add % signs"
-            )
+            # Beside 23, 0.23 can only be 23 %; beside 2, or against its heading, it may be 0.23 %.
+            doubtful = [i for i in small if not _LEAST_USUAL <= percents[i] <= _MOST_USUAL]
+            doubtful += [i for i in large if percents[i] < _LEAST_USUAL]
+            if doubtful or (says_percent and len(small) == 1):
+                odd, usual = sorted([small, large], key=len)
+                index = next((i for i in doubtful if i in odd), odd[0])
+                beside = f"beside {quoted(cells[usual[0]])} in row {usual[0] + 1}"
+                reason = f"could be a fraction or a percentage {beside}; add % signs"
+                self.refuse(index, column, reason)
+        if large and max(bare.values()) == 1 and not says_percent:
+            self.refuse(large[0], column, "could be 1% or 100%; add % signs")
         unit = "with numbers below 1 as fractions (0.23 is 23%)" if small else "in per cent"
+        if small and large:
+            unit += f" in rows {listed(sorted(i + 1 for i in small))}, and the rest in per cent"
+        elif 1 in bare.values():
+            unit += " (a bare 1 is 1%)"
         return {i: value if i in small else value / 100 for i, value in values.items()}, unit
 
     def note_omissions(self, years: np.ndarray, series: dict[str, np.ndarray]) -> None:
         juveniles, females = series["juveniles"], series["adult_females"]
+        counts = np.ma.masked_invalid([juveniles, females])
+        huge = (counts > 10 * np.ma.median(counts, axis=1, keepdims=True)).filled(False).any(0)
         unused = (c for c in self.header.unused if c.heading or any(self.cells(c).values()))
         lists: dict[str, Iterable[object]] = {
             "Did not use": unused,
@@ -241,6 +281,7 @@ class _Reader:
             "There is no row for": np.setdiff1d(np.arange(years[0], years[-1]), years),
             "Juveniles are unknown for": years[np.isnan(juveniles)],
             "Adult females are unknown for": years[np.isnan(females)],
+            "Check the figures: a count is over ten times its median in": years[huge],
             "Check the figures: a part exceeds the total in": years[
                 np.fmax(juveniles, females) > series["total"]
             ],

@@ -117,6 +117,11 @@ def test_any_mixture_of_habits_gives_the_same_table(read, seed):
         "Survey Year (Year Survey Ended),Number of Juvenile Crabs in Millions (both sexes),"
         "Number of Mature Female Crabs in Millions,Percentage of Female Crabs Harvested",
         "year,juv,adult_f,u",
+        "yr,N0,adF,ER",
+        "surveyyear,Age zero,Adult females (threshold 72.5 million),Female harvest (%)",
+        "Year,Juveniles (width < 60 mm),Females (see note),Exploitation (target: 25.5%)",
+        "Year,Juveniles (millions; 1000 sites),Adult females,Per cent harvested",
+        "Winter Dredge Survey,,,\n2026,,,\n" + TOP,
         "Year,Juveniles¹,Adult females (×10⁶),Exploitation†",
         "year,juveniles,adults,exploitation_pct",
         "Year,Juveniles,Adult females,Exploitation\n,(millions),(millions),(%)",
@@ -143,6 +148,13 @@ def test_headings(read, header):
         (TOP + "1990,50,7,\nHarvest is in thousands of pounds", 50, 7, "Skipped row 3"),
         ("year,juveniles (billions),adult females (10^3)\n1990,0.5,7000", 500, 7, "billions"),
         ("year;juveniles x100,000;adult females (1000s)\n1990;50;7000", 5, 7, "units of 10^5"),
+        ("year,juveniles (100 millions),adults (10s of millions)\n1990,5,7", 500, 70, "10^8"),
+        ("Abundance (x10^7)\n" + TOP + "1990,50,7,", 500, 70, "title or a footnote"),
+        ("Abundance (x 1,000)\n" + TOP + "1990,500,70,", 0.5, 0.07, "title or a footnote"),
+        (TOP + "1990,50,7,\nThousands of crabs are measured", 50, 7, "judging by its size"),
+        (TOP + "1990,50,7,\n1,Gear changed\nUpdated,2021\n1990,provisional", 50, 7, "row 5"),
+        (TOP + "*1990,50,7,\n1991 (see note 1),6,8,", 50, 7, "0 of 2 years"),
+        (TOP + "1990,50,7,\n1991,9999,7,\n1992,60,7,", 50, 7, "ten times its median in 1991"),
         (TOP + "1990,463²,117 (provisional),", 463, 117, "footnote marks"),
         (TOP + "1990,463a,117[1],", 463, 117, "footnote marks"),
         (TOP + '1990,"1,234",7,', 1234, 7, "in millions"),
@@ -160,6 +172,25 @@ def test_choices_are_noted(read, text, juveniles, females, note):
     survey = read(text)
     assert (survey.juveniles[0], survey.adult_females[0]) == (juveniles, females)
     assert note in " ".join(survey.notes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "note"),
+    [
+        ("23 23% 0.23", [0.23, 0.23, 0.23], "in rows 4, and the rest in per cent"),
+        ("0.4 17 0.5", [0.4, 0.17, 0.5], "in rows 2, 4, and the rest"),
+        ("23 1 40", [0.23, 0.01, 0.4], "a bare 1 is 1%"),
+    ],
+)
+def test_a_mixed_column_with_one_plausible_reading(read, cells, expected, note):
+    survey = read(TOP + "".join(f"{1990 + i},5,7,{u}\n" for i, u in enumerate(cells.split())))
+    assert_array_equal(survey.female_exploitation, expected)
+    assert note in " ".join(survey.notes)
+
+
+def test_a_folder_is_named():
+    with pytest.raises(ValueError, match=r"^\.: cannot be opened"):
+        read_survey(".")
 
 
 def test_per_cent_signs_settle_a_mixed_column(read):
@@ -181,7 +212,20 @@ def test_per_cent_signs_settle_a_mixed_column(read):
         (TOP + "1990,1e999,7,", "'1e999' is impossible"),
         (TOP + "1990,5%,7,", "is a percentage"),
         (TOP + "1990,5,7,100", "'100' is impossible"),
-        (TOP + "1990,5,7,23\n1991,5,7,0.23\n1992,5,7,20", "row 3, .*'0.23' could be a fraction"),
+        (TOP + "1990,5,7,23\n1991,5,7,0.5\n1992,5,7,2", "row 3, .*'0.5' could be a fraction"),
+        (TOP + "1990,5,7,23\n1991,5,7,0.9\n1992,5,7,20", "row 3, .*'0.9' could be a fraction"),
+        (TOP + "1990,5,7,.23\n1991,5,7,1\n1992,5,7,.2", "row 3, .*'1' could be a fraction"),
+        (TOP[:-1] + " %\n1990,5,7,23\n1991,5,7,0.5\n1992,5,7,20", "row 3, .*'0.5' could be a"),
+        (TOP + "1990,5,7,1", "could be 1% or 100%"),
+        (TOP + "1990,5,7,\nyear,adult females,juveniles\n1991,7,5,", "row 3, .*second table"),
+        (TOP + "1990,5,7,\n1991 see notes,5,7,", "'1991 see notes' is not a year"),
+        ("Crabs per 1000 m²\n" + TOP + "1990,5,7,", "row 1: .* is a density"),
+        ("Young in millions; adults in thousands\n" + TOP + "1990,5,7,", "several units"),
+        ("year,recruits (t+1),adult females\n1990,5,7", "no column holds the juveniles"),
+        ("year,juveniles,spawning stock (mt)\n1990,5,7", "no column holds the adult females"),
+        ("year,juveniles,sub-adult females\n1990,5,7", "no column holds the adult females"),
+        ("year,juveniles,females <60 mm\n1990,5,7", "no column holds the adult females"),
+        ("year,juveniles,females landed\n1990,5,7", "no column holds the adult females"),
         (TOP + "1990,463000,7,", "'463000' is in an unknown unit"),
         (TOP + "1990,463,7,\n1991,4e8,7,\n1992,463,7,", "row 3, .*'4e8' is impossible"),
         (TOP + "1990,463,7,\n1991,4e8,7,\n1992,3e8,7,", "row 2, .*'463' is impossible"),
