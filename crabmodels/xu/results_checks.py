@@ -223,7 +223,7 @@ def _conclusion_1() -> Finding:
     evidence = (
         f"At the paper's fishing it needs $x$ below {number(cusps[0])} (linear) or "
         f"{number(cusps[1])} (hyperbolic). For $x$ from 30 to 118 and $p$ up to 300, we find "
-        f"at most {max(counts)} positive equilibrium at any $f_l$."
+        f"at most {max(counts)} positive equilibrium at any $f_l$ tried."
     )
     return Finding(counts == {1} and max(cusps) < X_RANGE[0], evidence)
 
