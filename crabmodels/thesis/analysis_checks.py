@@ -10,21 +10,24 @@ from crabmodels.display import number, text
 from crabmodels.dynamics.steady import equilibria
 from crabmodels.ledger import Finding, Formula, Ledger
 from crabmodels.thesis import general
-from crabmodels.thesis.branches import bistable_range, measured_slope, reading, stages
 from crabmodels.thesis.direction import (
     critical_saturation,
     effects,
     invasion,
+    measured_slope,
     predicted,
 )
-from crabmodels.thesis.general import RESPONSES, F, b2, b4, phi1, phi2, special
-from crabmodels.thesis.models import U, V, W, epsilon, nu1, nu2
+from crabmodels.thesis.general import F, b2, b4, phi1, phi2, special
+from crabmodels.thesis.models import MODELS, U, V, W, epsilon, nu1, nu2
+from crabmodels.thesis.readings import reading
 from crabmodels.thesis.regimes import (
-    BIVALVES_ALONE,
     COEXISTENCE,
     CRABS_ALONE,
+    birth_diagram,
+    bistable_range,
+    follows_the_rule,
     regime,
-    special_points,
+    stages,
     thresholds,
 )
 
@@ -65,10 +68,11 @@ def _exists_above() -> Finding:
 
 def _forward_diagram(response: str) -> Finding:
     model = reading(response, "as_captioned")
-    (star, _, tilde), (lows, _, names) = thresholds(model), zip(*stages(model), strict=True)
-    holds = names == ([BIVALVES_ALONE], [COEXISTENCE], [CRABS_ALONE]) and lows[1:] == (star, tilde)
+    lows, _, names = zip(*stages(model), strict=True)
     order = ", then ".join(" or ".join(each) for each in names)
-    return Finding(holds, f"With the cited tables it is {order}, changing at {text(lows[1:])}.")
+    changes = " and ".join(map(number, lows[1:]))
+    evidence = f"With the tables that the caption cites it is {order}, changing at {changes}."
+    return Finding(follows_the_rule(model), evidence)
 
 
 def _backward_diagram(response: str) -> Finding:
@@ -88,8 +92,8 @@ def _onset() -> Finding:
 
 
 def _neutral_saddles() -> Finding:
-    models = [reading(name, **changes) for name in RESPONSES for changes in ({}, {"gamma4": 6})]
-    kinds = Counter(point.kind for model in models for point in special_points(model))
+    models = [each for name in MODELS for each in (reading(name), reading(name, gamma4=6))]
+    kinds = Counter(point.kind for model in models for point in birth_diagram(model).points)
     saddles, hopf = kinds["neutral_saddle"], kinds["hopf"]
     evidence = f"The four diagrams have {saddles} neutral saddles and {hopf} Hopf points."
     return Finding(saddles > 0 and hopf == 0, evidence)
@@ -128,9 +132,12 @@ def _saturation(response: str) -> sp.Expr:
 def _saturation_with_printed_m() -> Finding:
     theirs = sp.Add(*Ledger(__package__).printed("eq:3.39")) / (phi1 * phi2 * epsilon)
     ours, known = _saturation("holling"), general.values(reading("holling", gamma4=6))
-    printed, derived = (number(float(each.xreplace(known))) for each in (theirs, ours))
-    evidence = f"At $\\gamma_4 = 6$ that gives {printed}, and the slope is zero at {derived}."
-    return Finding(sp.cancel(theirs - ours) == 0, evidence)
+    printed, derived = (float(each.xreplace(known)) for each in (theirs, ours))
+    evidence = (
+        f"At $\\gamma_4 = 6$ that gives {number(printed)}, and the slope is zero at "
+        f"{number(derived)}."
+    )
+    return Finding(isclose(printed, derived) and sp.cancel(theirs - ours) == 0, evidence)
 
 
 def _switching(response: str) -> Finding:

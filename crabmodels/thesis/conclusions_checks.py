@@ -6,22 +6,23 @@ from crabmodels.display import number, text
 from crabmodels.dynamics.steady import equilibria
 from crabmodels.ledger import Finding
 from crabmodels.thesis import general
-from crabmodels.thesis.biomass import dimensional
-from crabmodels.thesis.branches import attractors, bistable_range, reading, stages
-from crabmodels.thesis.general import RESPONSES
+from crabmodels.thesis.models import MODELS
+from crabmodels.thesis.readings import from_estimates, reading
 from crabmodels.thesis.regimes import (
     BIVALVES_ALONE,
     COEXISTENCE,
     CRABS_ALONE,
+    attractors,
+    bistable_range,
     destination,
     regime,
+    stages,
     thresholds,
 )
-from crabmodels.thesis.scaling import convert
 
 
 def _four_kinds() -> Finding:
-    found = [[regime(e.state) for e in equilibria(reading(name, nu1=4.5))] for name in RESPONSES]
+    found = [[regime(e.state) for e in equilibria(reading(name, nu1=4.5))] for name in MODELS]
     count = sum(len(names) == len(set(names)) == 4 for names in found)
     return Finding(count == 2, f"At $\\nu_1 = 4.5$, {count} of the 2 models have one of each.")
 
@@ -34,7 +35,7 @@ def _trivial_unstable() -> Finding:
 
 def _stage(index: int, described: str) -> Finding:
     """Test which equilibrium is stable in the first, second or third range of birth rates."""
-    ranges = [stages(reading(name))[index] for name in RESPONSES]
+    ranges = [stages(reading(name))[index] for name in MODELS]
     low, high, names = ranges[-1]
     evidence = (
         f"In the Holling model the stable state for $\\nu_1$ from {number(low)} to {number(high)} "
@@ -61,7 +62,7 @@ def _three_outcomes() -> Finding:
 
 
 def _bistability() -> Finding:
-    linear, saturating = (bistable_range(reading(name, gamma4=6)) for name in RESPONSES)
+    linear, saturating = (bistable_range(reading(name, gamma4=6)) for name in MODELS)
     evidence = (
         f"With the listing's values and $\\gamma_4 = 6$, they are for $\\nu_1$ in {text(linear)} "
         f"and {text(saturating)}."
@@ -70,10 +71,7 @@ def _bistability() -> Finding:
 
 
 def _own_estimates() -> Finding:
-    fished, unfished = (
-        reading("holling", **convert(model.parameters))
-        for model in (dimensional(), dimensional(f=0))
-    )
+    fished, unfished = from_estimates(), from_estimates(f=0)
     evidence = (
         f"The estimates give $\\nu_1$ = {number(fished.parameters['nu1'])}, where the stable state "
         f"is {' or '.join(attractors(fished))}. Crabs need $\\nu_1$ above "

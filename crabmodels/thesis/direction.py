@@ -5,10 +5,12 @@ from functools import cache
 import sympy as sp
 
 from crabmodels.dynamics.model import Model
+from crabmodels.dynamics.steady import equilibria
 from crabmodels.dynamics.transcritical import Transcritical, transcritical_direction
 from crabmodels.thesis import general
 from crabmodels.thesis.general import a2, b2, b4, phi1, phi2
-from crabmodels.thesis.models import U, V, W, delta, epsilon, nu2
+from crabmodels.thesis.models import MODELS, U, V, W, delta, epsilon, nu2
+from crabmodels.thesis.regimes import COEXISTENCE, regime, thresholds
 
 
 @cache
@@ -19,7 +21,7 @@ def short_model(response: str) -> Model:
     """
     rates = general.special(general.F, response).subs(delta, a2 * b2)
     rates = general.abbreviated(rates, general.losses(response))
-    known = general.values(general.RESPONSES[response]())
+    known = general.values(MODELS[response]())
     values = {symbol.name: known[symbol] for symbol in rates.free_symbols - {U, V, W}}
     return Model(dict(zip((U, V, W), rates, strict=True)), values, time="s", nonnegative=True)
 
@@ -76,3 +78,15 @@ def predicted(model: Model) -> dict[str, float]:
     found, (terms, bottom) = invasion(response), critical_saturation(response)
     formulas = {"nu1": found.critical, "slope": found.slope, "nu2": sp.Add(*terms) / bottom}
     return {name: float(formula.xreplace(known)) for name, formula in formulas.items()}
+
+
+def measured_slope(model: Model, step: float = 1e-7) -> float:
+    """Measure nu1'(0) on the coexistence branch, along which W = epsilon s to first order."""
+    star = thresholds(model)[0]
+    adults, shift = min(
+        (each.state[2], shift)
+        for shift in (-step, step)
+        for each in equilibria(model.with_parameters(nu1=star + shift))
+        if regime(each.state) == COEXISTENCE
+    )
+    return float(model.parameters["epsilon"] * shift / adults)

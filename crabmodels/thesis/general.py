@@ -5,24 +5,11 @@ from functools import cache
 import sympy as sp
 
 from crabmodels.dynamics.model import Model
-from crabmodels.thesis.models import (
-    U,
-    V,
-    W,
-    epsilon,
-    holling,
-    kappa,
-    lotka_volterra,
-    mu1,
-    mu2,
-    nu1,
-    nu2,
-)
+from crabmodels.thesis.models import MODELS, U, V, W, epsilon, kappa, mu1, mu2, nu1, nu2
 
 a1, a2, b1, b2, b3, b4 = sp.symbols("a1 a2 b1:5")
 phi1, phi2, Lambda = sp.symbols("phi1 phi2 Lambda")
 growth, grazing, hunting = sp.Function("phi"), sp.Function("a1"), sp.Function("a2")
-RESPONSES = {"lotka_volterra": lotka_volterra, "holling": holling}
 
 F = sp.ImmutableMatrix(
     [
@@ -39,7 +26,7 @@ _LOGISTIC = {growth(kappa): 0, sp.Function("phi_U")(kappa): -1 / kappa}
 @cache
 def feeding(response: str) -> dict[sp.Expr, sp.Expr]:
     """Read the functions of (3.1) off a model's bivalve equation: (3.2) or (3.3)."""
-    per_head = sp.expand_mul(RESPONSES[response]().rates[U] / U, deep=False)
+    per_head = sp.expand_mul(MODELS[response]().rates[U] / U, deep=False)
     return {
         growth(U): sp.expand(per_head.subs({V: 0, W: 0})),
         grazing(U): -per_head.subs(W, 0).diff(V),
@@ -51,7 +38,7 @@ def feeding(response: str) -> dict[sp.Expr, sp.Expr]:
 def conversions() -> dict[sp.Symbol, sp.Expr]:
     """Express the six parameters of Table 3.1 in those of (2.4), by matching terms: (3.4)."""
     functions = feeding("lotka_volterra")
-    gaps = F.subs(functions) - sp.Matrix(list(lotka_volterra().rates.values()))
+    gaps = F.subs(functions) - sp.Matrix(list(MODELS["lotka_volterra"]().rates.values()))
     terms = [c for gap in gaps[1:] for c in sp.Poly(sp.cancel(gap), U, V, W).coeffs()]
     [solution] = sp.linsolve(terms, b1, b2, b3, b4)
     attack = {a1: functions[grazing(U)], a2: functions[hunting(U, V)]}

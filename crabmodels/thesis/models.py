@@ -62,3 +62,6 @@ def lotka_volterra(parameters: str = "listing", **changes: float) -> Model:
     (U, V, W)
     """
     return _model("thesis_lotka_volterra", _LOTKA_VOLTERRA, parameters, changes)
+
+
+MODELS = {"lotka_volterra": lotka_volterra, "holling": holling}

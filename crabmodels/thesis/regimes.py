@@ -1,22 +1,18 @@
 """The three long-run outcomes of (3.40), and the birth rates that divide them."""
 
 from functools import cache
-from typing import Any
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crabmodels.dynamics.diagram import bifurcation_diagram
+from crabmodels.dynamics.diagram import Diagram, bifurcation_diagram
 from crabmodels.dynamics.model import Model
 from crabmodels.dynamics.simulation import simulate
 from crabmodels.dynamics.steady import equilibria
 
-NOTHING, BIVALVES_ALONE, COEXISTENCE, CRABS_ALONE = (
-    "no crabs and no bivalves",
-    "bivalves alone",
-    "coexistence",
-    "crabs alone",
-)
+NOTHING = "no crabs and no bivalves"
+BIVALVES_ALONE, COEXISTENCE, CRABS_ALONE = "bivalves alone", "coexistence", "crabs alone"
 BIRTH_RATES = (0, 20)
 _LONG_RUN = 1e5  # Figure 3.6 is so near a threshold that it takes about 1e4 to settle
 
@@ -29,16 +25,55 @@ def regime(state: ArrayLike) -> str:
     return BIVALVES_ALONE if bivalves else NOTHING
 
 
+def attractors(model: Model) -> list[str]:
+    """Name the stable equilibria, in the order of their states."""
+    return [regime(each.state) for each in equilibria(model) if each.stable]
+
+
 @cache
-def special_points(model: Model) -> list[Any]:
-    """Return the special points of the model's diagram in nu1."""
-    return list(bifurcation_diagram(model, "nu1", BIRTH_RATES).points)
+def birth_diagram(model: Model) -> Diagram:
+    """Return the model's diagram over every birth rate of interest."""
+    return bifurcation_diagram(model, "nu1", BIRTH_RATES)
 
 
 def thresholds(model: Model) -> list[float]:
-    """Return the thesis's nu1*, nu1# and nu1~: the branch points, told apart by who is present."""
-    found = {regime(p.state): p.parameter for p in special_points(model) if p.kind == "branch"}
+    """Return the thesis's nu1*, nu1# and nu1~, each NaN if it is not in `BIRTH_RATES`."""
+    points = birth_diagram(model).points
+    found = {regime(p.state): p.parameter for p in points if p.kind == "branch"}
     return [found.get(name, np.nan) for name in (BIVALVES_ALONE, NOTHING, CRABS_ALONE)]
+
+
+def _stable_at(diagram: Diagram, nu1: float) -> list[str]:
+    """Name the stable branches over a birth rate. A step is stable if either end is."""
+    names: list[str] = []
+    for branch in diagram.branches:
+        steps = np.diff(branch.parameter > nu1) & (branch.stable[1:] | branch.stable[:-1])
+        names += map(regime, (branch.states[1:] + branch.states[:-1])[steps])
+    return sorted(names)
+
+
+def stages(model: Model) -> list[tuple[float, float, list[str]]]:
+    """Divide the birth rates into ranges (low, high, names of the stable equilibria)."""
+    diagram = birth_diagram(model)
+    ranges = pairwise(sorted({*BIRTH_RATES, *(point.parameter for point in diagram.points)}))
+    runs = groupby(ranges, lambda ends: _stable_at(diagram, sum(ends) / 2))
+    return [(run[0][0], run[-1][1], names) for names, group in runs for run in [list(group)]]
+
+
+def follows_the_rule(model: Model) -> bool:
+    """Whether the stable states are just those of (3.40)."""
+    (star, _, tilde), (low, high) = thresholds(model), BIRTH_RATES
+    return stages(model) == [
+        (low, star, [BIVALVES_ALONE]),
+        (star, tilde, [COEXISTENCE]),
+        (tilde, high, [CRABS_ALONE]),
+    ]
+
+
+def bistable_range(model: Model) -> tuple[float, float] | None:
+    """Return the least and greatest birth rates at which two equilibria are stable, if any."""
+    both = [(low, high) for low, high, names in stages(model) if len(names) > 1]
+    return (both[0][0], both[-1][1]) if both else None
 
 
 def destination(model: Model, start: ArrayLike) -> np.ndarray:

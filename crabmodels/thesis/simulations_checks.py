@@ -3,35 +3,25 @@
 from functools import partial
 
 from crabmodels.display import number, text
-from crabmodels.dynamics.model import Model
 from crabmodels.ledger import Finding
-from crabmodels.thesis.branches import stages
-from crabmodels.thesis.models import holling, lotka_volterra
+from crabmodels.thesis.models import MODELS, holling
+from crabmodels.thesis.readings import reading
 from crabmodels.thesis.regimes import (
     BIRTH_RATES,
     BIVALVES_ALONE,
     COEXISTENCE,
     CRABS_ALONE,
     destination,
+    follows_the_rule,
     regime,
     thresholds,
 )
 
-_LISTING = holling()
-
-
-def _follows_the_rule(model: Model) -> bool:
-    (star, _, tilde), (low, high) = thresholds(model), BIRTH_RATES
-    rule = [
-        (low, star, [BIVALVES_ALONE]),
-        (star, tilde, [COEXISTENCE]),
-        (tilde, high, [CRABS_ALONE]),
-    ]
-    return stages(model) == rule
+_LISTING = reading("holling")
 
 
 def _three_regimes() -> Finding:
-    count = sum(map(_follows_the_rule, (_LISTING, lotka_volterra())))
+    count = sum(follows_the_rule(reading(name)) for name in MODELS)
     evidence = (
         f"With the listing's values and $\\nu_1$ up to {BIRTH_RATES[1]}, that is the only "
         f"stable equilibrium in {count} of the 2 models."
@@ -60,7 +50,7 @@ CHECKS = {
     "text:nu1-star": lambda: thresholds(_LISTING)[0],
     "text:nu1-sharp": lambda: thresholds(_LISTING)[1],
     "text:nu1-tilde": lambda: thresholds(_LISTING)[2],
-    "text:caption-thresholds": lambda: thresholds(holling("captions")),
+    "text:caption-thresholds": lambda: thresholds(reading("holling", "captions")),
     "text:births-outpace-deaths": _replacement,
     "fig:3.5": partial(_figure, 5.5, (0.8, 0.5, 0.2), CRABS_ALONE),
     "fig:3.6": partial(_figure, 3.92, (0.008, 0.3, 0.4), COEXISTENCE),

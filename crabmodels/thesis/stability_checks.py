@@ -10,9 +10,9 @@ from crabmodels.dynamics.steady import equilibria
 from crabmodels.dynamics.transcritical import transcritical_direction
 from crabmodels.ledger import Finding, Formula
 from crabmodels.thesis import direction, general
-from crabmodels.thesis.branches import reading
-from crabmodels.thesis.general import LOSSES, RESPONSES, F, Lambda, jacobian, null_vectors
-from crabmodels.thesis.models import U, V, W, holling, kappa, nu1
+from crabmodels.thesis.general import LOSSES, F, Lambda, jacobian, null_vectors
+from crabmodels.thesis.models import MODELS, U, V, W, holling, kappa, nu1
+from crabmodels.thesis.readings import reading
 from crabmodels.thesis.regimes import BIVALVES_ALONE, regime, thresholds
 
 _VECTOR = sp.Matrix(sp.symbols("x y z"))
@@ -45,7 +45,7 @@ def _stable_below_threshold() -> Finding:
 def _both_transcritical() -> Finding:
     slopes = [
         found.slope_value
-        for name in RESPONSES
+        for name in MODELS
         for found in (
             direction.invasion(name),
             transcritical_direction(reading(name), "nu1", [0, 0, 0], scale={"W": "epsilon"}),
@@ -58,7 +58,7 @@ def _both_transcritical() -> Finding:
 def _one_crossing_curve() -> Finding:
     """Just past the threshold, list the equilibria that lie close to (kappa, 0, 0)."""
     tangent = 0
-    for name in RESPONSES:
+    for name in MODELS:
         found, model = direction.invasion(name), reading(name)
         past = model.with_parameters(nu1=found.critical_value + 1e-6 * found.slope_value)
         shifts = [each.state - [model.parameters["kappa"], 0, 0] for each in equilibria(past)]

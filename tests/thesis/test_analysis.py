@@ -6,9 +6,10 @@ import sympy as sp
 
 import crabmodels as cm
 from crabmodels import thesis
-from crabmodels.thesis import branches, direction, general, scaling
+from crabmodels.thesis import direction, general, regimes
 from crabmodels.thesis.branch_figure import branch_figure
 from crabmodels.thesis.models import U, V, W
+from crabmodels.thesis.readings import from_estimates, reading
 from crabmodels.thesis.regimes import BIVALVES_ALONE, COEXISTENCE, CRABS_ALONE, regime, thresholds
 
 LINEAR, HOLLING = "lotka_volterra", "holling"
@@ -49,7 +50,7 @@ def test_where_the_printed_matrices_go_wrong():
 
 @pytest.mark.parametrize("response", [LINEAR, HOLLING])
 def test_the_general_jacobian_is_that_of_each_model(response):
-    model = branches.reading(response)
+    model = reading(response)
     matrix = general.jacobian()
     for call, formula in general.feeding(response).items():
         for state in call.args:
@@ -72,14 +73,14 @@ def test_the_general_jacobian_is_that_of_each_model(response):
     ],
 )
 def test_thresholds(response, name, star, tilde, digits):
-    model = branches.reading(response, name)
+    model = reading(response, name)
     assert thresholds(model) == pytest.approx([star, 4, tilde], abs=digits)
     assert direction.predicted(model)["nu1"] == pytest.approx(star, abs=digits)
 
 
 @pytest.mark.parametrize(("response", "value"), [(LINEAR, 6.1957873509), (HOLLING, 6.1983510020)])
 def test_neutral_saddles_without_crabs(response, value):
-    points = cm.bifurcation_diagram(branches.reading(response), "nu1", (0, 7)).points
+    points = cm.bifurcation_diagram(reading(response), "nu1", (0, 7)).points
     found = [p.parameter for p in points if p.kind == "neutral_saddle" and not p.state[2]]
     assert found == pytest.approx([2.2, value], abs=1e-9)
 
@@ -94,9 +95,9 @@ def test_neutral_saddles_without_crabs(response, value):
     ],
 )
 def test_slopes(response, gamma4, claim, derived, printed):
-    model = branches.reading(response, gamma4=gamma4)
+    model = reading(response, gamma4=gamma4)
     found = cm.transcritical_direction(model, "nu1", ["kappa", 0, 0], scale={"W": "epsilon"})
-    routes = found.slope_value, direction.predicted(model)["slope"], branches.measured_slope(model)
+    routes = found.slope_value, direction.predicted(model)["slope"], direction.measured_slope(model)
     assert routes == pytest.approx([derived] * 3, abs=1e-5)
     theirs = thesis.claims.printed(claim)
     theirs = sum(theirs) / sp.Symbol("epsilon") if theirs.is_Matrix else theirs
@@ -109,7 +110,7 @@ def test_the_slope_holds_where_handling_time_matters(seed):
     names = ["kappa", "gamma1", "gamma2", "gamma3", "gamma4", "lambda1", "theta", "psi", "delta"]
     model = thesis.holling(**dict(zip(names, rng.uniform(0.3, 1.5, 9).round(2), strict=True)))
     slope = direction.predicted(model)["slope"]
-    assert branches.measured_slope(model) == pytest.approx(slope, rel=1e-4)
+    assert direction.measured_slope(model) == pytest.approx(slope, rel=1e-4)
 
 
 def test_one_factor_mends_the_printed_linear_slope():
@@ -125,7 +126,7 @@ def test_the_four_effects_sum_to_the_slope(response):
 
 
 def test_critical_saturation():
-    linear, holling = (branches.reading(name, gamma4=6) for name in (LINEAR, HOLLING))
+    linear, holling = (reading(name, gamma4=6) for name in (LINEAR, HOLLING))
     derived = [direction.predicted(model)["nu2"] for model in (linear, holling)]
     assert derived == pytest.approx([0.03650, 0.03551], abs=1e-5)
     theirs = thesis.claims.printed("eq:3.34").xreplace(general.values(linear))
@@ -138,17 +139,17 @@ def test_critical_saturation():
     [(LINEAR, 2.3593649036, 2.6799349713), (HOLLING, 2.3638946675, 2.6819883747)],
 )
 def test_the_bistable_case(response, fold, tilde):
-    model = branches.reading(response, gamma4=6)
+    model = reading(response, gamma4=6)
     star, _, found = thresholds(model)
-    assert (found, *branches.bistable_range(model)) == pytest.approx((tilde, fold, star), abs=1e-9)
-    stable = [names for _, _, names in branches.stages(model)]
+    assert (found, *regimes.bistable_range(model)) == pytest.approx((tilde, fold, star), abs=1e-9)
+    stable = [names for _, _, names in regimes.stages(model)]
     assert stable == [[BIVALVES_ALONE], [BIVALVES_ALONE, CRABS_ALONE], [CRABS_ALONE]]
     for name in ("table_2_3", "as_captioned"):
-        assert branches.bistable_range(branches.reading(response, name, gamma4=6)) is None
+        assert regimes.bistable_range(reading(response, name, gamma4=6)) is None
 
 
 def test_the_cited_mixture_has_the_values_of_table_3_1():
-    known = general.values(branches.reading(LINEAR, "as_captioned"))
+    known = general.values(reading(LINEAR, "as_captioned"))
     for symbol in general.conversions():
         assert known[symbol] == pytest.approx(thesis.claims.printed(f"table:3.1/{symbol}"))
 
@@ -161,28 +162,61 @@ def test_a_fold_gives_crabs_alone_below_their_threshold():
     assert found == pytest.approx([float(root) for root in roots])
 
 
-def from_estimates(**changes):
-    return thesis.holling(**scaling.convert(thesis.dimensional(**changes).parameters))
-
-
 def test_what_bistability_asks_of_the_biology():
     assert from_estimates(b_prime2=3).parameters["gamma4"] == 6
     below, above = (direction.predicted(from_estimates(b_prime2=b))["slope"] for b in (1.17, 1.19))
     assert below > 0 > above
-    assert branches.bistable_range(from_estimates(b_prime2=0.8, n_prime=0.2))
-    narrow = branches.stages(thesis.holling(gamma4=2.4))[1]
+    assert regimes.bistable_range(from_estimates(b_prime2=0.8, n_prime=0.2))
+    narrow = regimes.stages(thesis.holling(gamma4=2.4))[1]
     assert narrow[2] == [BIVALVES_ALONE, COEXISTENCE]
 
 
 def test_the_crabs_die_out_at_the_estimates_even_unfished():
     unfished = from_estimates(f=0)
-    assert branches.attractors(unfished) == [BIVALVES_ALONE]
+    assert regimes.attractors(unfished) == [BIVALVES_ALONE]
     assert thresholds(unfished)[0] == pytest.approx(2.1726, abs=1e-4)
 
 
 def test_the_figure_marks_all_three_thresholds():
-    crabs = branch_figure(thesis.holling()).axes[0]
+    crabs = branch_figure(cm.bifurcation_diagram(thesis.holling(), "nu1", (0, 7))).axes[0]
     [inset] = crabs.child_axes
     marks = {t.get_text(): t.get_position()[0] for ax in (crabs, inset) for t in ax.texts}
     found = [marks[name] for name in (r"$\nu_1^*$", r"$\nu_1^\#$", r"$\tilde\nu_1$")]
     assert found == pytest.approx([3.917, 4, 5.444], abs=1e-3)
+
+
+@pytest.mark.parametrize("changes", [{"kappa": 0.5}, {"nu2": 0.5}, {"mu1": 50}, {"gamma4": 6}])
+def test_the_figure_marks_only_the_thresholds_in_its_range(changes):
+    diagram = cm.bifurcation_diagram(thesis.holling(**changes), "nu1", (6, 7))
+    crabs = branch_figure(diagram).axes[0]
+    assert not crabs.child_axes
+    assert not [t for t in crabs.texts if "nu_1" in t.get_text()]
+
+
+@pytest.mark.parametrize("gamma4", [0.2, 2.4, 6])
+def test_the_stages_agree_with_the_equilibria(gamma4):
+    model = thesis.holling(gamma4=gamma4)
+    for low, high, names in regimes.stages(model):
+        for nu1 in np.linspace(low, high, 5)[1:-1]:
+            assert sorted(regimes.attractors(model.with_parameters(nu1=nu1))) == names
+
+
+@pytest.mark.parametrize(("response", "claim"), [(LINEAR, "eq:3.33"), (HOLLING, "eq:3.37")])
+def test_the_printed_slope_has_the_right_sign_under_every_reading(response, claim):
+    theirs = sum(sp.Matrix([thesis.claims.printed(claim)]))
+    for name in ("listing", "table_2_2", "table_2_3", "captions", "as_captioned"):
+        for model in (reading(response, name), reading(response, name, gamma4=6)):
+            assert theirs.xreplace(general.values(model)) * direction.predicted(model)["slope"] > 0
+
+
+@pytest.mark.parametrize("response", [LINEAR, HOLLING])
+def test_one_value_makes_the_captioned_figures_bistable(response):
+    model = reading(response, "as_captioned", gamma4=6, nu2=0.01)
+    assert direction.measured_slope(model) < 0
+    assert regimes.bistable_range(model)
+
+
+def test_cannibalism_does_sustain_the_crabs_in_the_bistable_case():
+    model = thesis.holling(gamma4=6, nu1=3)
+    assert CRABS_ALONE in regimes.attractors(model)
+    assert regimes.attractors(model.with_parameters(delta=0)) == [BIVALVES_ALONE]

@@ -6,7 +6,7 @@ import sympy as sp
 
 import crabmodels as cm
 from crabmodels import thesis
-from crabmodels.thesis import biomass, diagrams, scaling
+from crabmodels.thesis import biomass, scaling, schematics
 
 DIFFERING = {"text:juvenile-feeding", "eq:2.5", "table:2.3", "table:2.3/psi", "table:2.3/nu2"}
 UNCOMPARED = {
@@ -109,5 +109,5 @@ def test_the_captions_are_table_2_2_with_another_attack_rate():
 
 
 def test_the_flow_diagram_has_an_arrow_for_each_flow():
-    [ax] = diagrams.flow_diagram().axes
+    [ax] = schematics.flow_diagram().axes
     assert sum(hasattr(item, "arrow_patch") for item in ax.texts) == 9

@@ -5,7 +5,7 @@ import pytest
 
 import crabmodels as cm
 from crabmodels import thesis
-from crabmodels.thesis import regimes, simulations_checks
+from crabmodels.thesis import regimes
 
 START = [0.8, 0.5, 0.2]
 VERDICTS = {
@@ -32,20 +32,6 @@ def test_verdicts(claim, verdict):
 
 
 @pytest.mark.parametrize(
-    ("model", "star", "tilde", "tolerance"),
-    [
-        (thesis.holling(), 3.9166112847, 5.4440495853, 1e-9),
-        (thesis.lotka_volterra(), 3.9144874059, 5.4410859147, 1e-9),
-        (thesis.holling("table_2_2"), 3.91661, 5.47117, 1e-5),
-        (thesis.holling("table_2_3"), 3.91661, 14.87486, 1e-5),
-        (thesis.holling("captions"), 3.27427, 4.99455, 1e-5),
-    ],
-)
-def test_thresholds(model, star, tilde, tolerance):
-    assert regimes.thresholds(model) == pytest.approx([star, 4, tilde], abs=tolerance)
-
-
-@pytest.mark.parametrize(
     ("nu1", "start", "end"),
     [
         (5.5, START, [7.68562e-5, 19.1050968, 24.7312249]),
@@ -69,7 +55,7 @@ def test_figure_3_7_persists_with_its_captions_values():
 
 
 def test_the_rule_of_3_40_fails_in_the_bistable_case():
-    assert not simulations_checks._follows_the_rule(thesis.holling(gamma4=6))
+    assert not regimes.follows_the_rule(thesis.holling(gamma4=6))
 
 
 def test_a_run_that_is_still_moving_has_no_destination():

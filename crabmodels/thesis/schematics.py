@@ -1,4 +1,4 @@
-"""The thesis's two diagrams: the food web (Figure 1.1) and the model's flows (Figure 2.1)."""
+"""The thesis's two drawings: the food web (Figure 1.1) and the model's flows (Figure 2.1)."""
 
 from typing import Any
 
