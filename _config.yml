@@ -41,4 +41,5 @@ sphinx:
       home_page_in_toc: true
       use_download_button: true
       use_fullscreen_button: false
+      navbar_persistent: []
       navigation_with_keys: false

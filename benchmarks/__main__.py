@@ -51,7 +51,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {min(unknown)!r}")
-    rows, notes = [], []
+    rows: list[list[str]] = []
+    notes = []
     for name in arguments.names or BENCHMARKS:
         print(f"Measuring {name}", flush=True)
         try:

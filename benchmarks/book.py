@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 def _keep_imports(page: Path) -> None:
     jupytext = peer_module("jupytext")
     notebook = jupytext.read(page)
-    if cells := [cell for cell in notebook.cells if cell.cell_type == "code"]:
-        for cell in cells:
+    if "kernelspec" in notebook.metadata:
+        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
             lines = ast.parse(cell.source).body
             imports = (line for line in lines if isinstance(line, ast.Import | ast.ImportFrom))
             cell.source = "\n".join(map(ast.unparse, imports))

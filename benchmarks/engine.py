@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -43,33 +44,30 @@ def diagram() -> list[Comparison]:
 
 
 def _by_groebner(model: cm.Model) -> list[list[float]]:
-    U, V, W = model.states  # this order of elimination is ten times faster than the model's own
-    return sorted([u, v, w] for v, w, u in _solutions(model.exact_rates(), (V, W, U)))
+    """Solve each face through a lexicographic basis: exact real roots, then back-substitution."""
+    U, V, W = model.states  # V, W, U is ten times faster than the model's own order
+    rates, found = model.exact_rates(), []
+    for present in (list(each) for n in range(4) for each in combinations((V, W, U), n)):
+        zero = {state: sp.S.Zero for state in model.states if state not in present}
+        tops = [sp.together(rate.xreplace(zero)).as_numer_denom()[0] for rate in rates]
+        points = _positive_roots([top for top in tops if top], present) if present else [{}]
+        found += [[float((point | zero)[state]) for state in model.states] for point in points]
+    return sorted(found)
 
 
-def _solutions(rates: list[sp.Expr], states: tuple[sp.Symbol, ...]) -> list[list[float]]:
-    """Solve with the last state positive, through a lexicographic basis, then with it zero."""
-    if not states:
-        return [] if any(rates) else [[]]
+def _positive_roots(tops: list[sp.Expr], states: list[sp.Symbol]) -> list[dict]:
+    def stripped(polys: list[sp.Expr]) -> list[sp.Expr]:
+        return [sp.Poly(poly, *states).terms_gcd()[1].as_expr() for poly in polys]
+
+    basis = stripped(sp.groebner(stripped(tops), *states, order="lex").exprs)
     *others, last = states
-    tops = [sp.together(rate).as_numer_denom()[0] for rate in rates]
-    tops = [top if top.subs(last, 0) else sp.cancel(top / last) for top in tops if top]
-    basis = sp.groebner(tops, *states, order="lex").exprs
-    points = [{last: r.evalf(60)} for r in set(sp.Poly(basis[-1], last).real_roots()) if r > 0]
-    for state in reversed(others):
-        points = [p | {state: root} for p in points for root in _next_roots(basis, state, p)]
-    edge = _solutions([rate.subs(last, 0) for rate in rates], tuple(others))
-    return [[float(p[state]) for state in states] for p in points] + [[*p, 0] for p in edge]
-
-
-def _next_roots(basis: list[sp.Expr], state: sp.Symbol, point: dict) -> list[sp.Expr]:
-    for poly in reversed(basis):
-        if state in poly.free_symbols <= {state, *point}:
-            terms = [c.xreplace(point) for c in sp.Poly(poly, state).all_coeffs()]
-            if abs(terms[0]) > 1e-30:
-                roots = np.roots([float(c / terms[0]) for c in terms]).round(14)
-                return [sp.Float(r.real, 60) for r in set(roots) if not r.imag and r.real >= 0]
-    return []
+    points = [{last: r.evalf(40)} for r in set(sp.Poly(basis[-1], last).real_roots()) if r > 0]
+    for state in reversed(others if points else []):
+        known = {state, *points[0]}
+        usable = (p for p in reversed(basis) if state in p.free_symbols <= known)
+        slope, constant = sp.Poly(next(usable), state).all_coeffs()
+        points = [point | {state: (-constant / slope).xreplace(point)} for point in points]
+    return [point for point in points if min(point.values()) > 0]
 
 
 def equilibria() -> list[Comparison]:

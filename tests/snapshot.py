@@ -25,7 +25,10 @@ def chapters():
 
 
 def code(chapter):
-    return [cell.source for cell in jupytext.read(chapter).cells if cell.cell_type == "code"]
+    """A page with no kernel is not executed, whatever code it quotes."""
+    notebook = jupytext.read(chapter)
+    cells = notebook.cells if "kernelspec" in notebook.metadata else []
+    return [cell.source for cell in cells if cell.cell_type == "code"]
 
 
 def snapshot_of(chapter):
@@ -38,8 +41,13 @@ def write(chapter, target):
         nbformat.v4.new_code_cell(cell, id=f"cell-{i}") for i, cell in enumerate(code(chapter))
     ]
     notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
-    folder = {"metadata": {"path": target.parent}}
-    NotebookClient(notebook, record_timing=False, coalesce_streams=True, resources=folder).execute()
+    NotebookClient(
+        notebook,
+        record_timing=False,
+        coalesce_streams=True,
+        extra_arguments=["--log-level=ERROR"],
+        resources={"metadata": {"path": target.parent}},
+    ).execute()
     for output in (output for cell in notebook.cells for output in cell.outputs):
         for part in ("data", "metadata"):
             output.get(part, {}).pop("image/png", None)

@@ -106,14 +106,14 @@ def _stability_tests(system: System) -> Tests:
         return [each / common for each in found]
 
     @cache
-    def test(chain: Chain, pairs: bool, k: int) -> list[Poly]:
+    def test(chain: Chain, pairs: bool, k: int) -> Poly:
         given = characteristic(chain)
         poly = spectrum.pair_coefficient(given, k, system.times) if pairs else given[k]
-        return [factor for factor in system.factors(poly) if factor not in chain.nonzero]
+        return chain.stripped(poly)
 
     def tests(chain: Chain, point: Point) -> list[Poly]:
         single, pairs = _zero_roots(system, point)
-        return test(chain, False, single) + test(chain, True, pairs)
+        return [test(chain, False, single), test(chain, True, pairs)]
 
     return tests
 
@@ -157,7 +157,8 @@ def _special_points(system: System, ends: list[End]) -> Iterator[SpecialPoint]:
 
 
 def _branch(system: System, path: list[tuple[Arc, Array]], marginal: set[End]) -> Branch:
-    pieces, stable = [], []
+    pieces: list[Array] = []
+    stable = []
     for arc, points in path:
         flags = np.full(len(points), _is_stable(system, arc))
         for end in marginal.intersection(arc.ends):

@@ -60,7 +60,9 @@ class Model:
         values = dict(numbers)
         for key, formula in self._formulas.items():
             require_known(map(str, formula.free_symbols), numbers, "numeric parameter")
-            value = formula.xreplace({s: sp.Float(numbers[s.name]) for s in formula.free_symbols})
+            own = {s: self._symbols[s.name] for s in formula.free_symbols}
+            self._formulas[key] = formula.xreplace(own)
+            value = formula.xreplace({s: sp.Float(numbers[s.name]) for s in own})
             values[key] = checked_value(key, value, self._nonnegative)
         self._values = {key: values[key] for key in given}
 
@@ -115,17 +117,21 @@ class Model:
         """Return the matrix of partial derivatives of the rates."""
         return sp.Matrix(list(self._rates.values())).jacobian(self.states)
 
-    def exact_rates(self, *free: str) -> list[sp.Expr]:
-        """Return the rates with every parameter but the `free` ones as an exact fraction.
+    def exact_values(self, *free: str) -> dict[sp.Symbol, sp.Expr]:
+        """Map every parameter but the `free` ones to an exact fraction, or a formula in those.
 
         A value counts as the decimal that it prints as: 0.1 is 1/10.
         """
         require_known(free, self._values)
-        fixed = {key: exact(value) for key, value in self._values.items()}
-        fixed |= {key: self._symbols[key] for key in free}
-        for key in self._formulas.keys() - set(free):
-            fixed[key] = _substitute(self._formulas[key], fixed)
-        return [_substitute(rate, fixed) for rate in self._rates.values()]
+        kept = [key for key in self._values if key not in free]
+        numbers = {self._symbols[key]: exact(self._values[key]) for key in kept}
+        followers = {self._symbols[key]: f for key, f in self._formulas.items() if key in kept}
+        return numbers | {symbol: substituted(f, numbers) for symbol, f in followers.items()}
+
+    def exact_rates(self, *free: str) -> list[sp.Expr]:
+        """Return the rates with the `exact_values` put in."""
+        values = self.exact_values(*free)
+        return [substituted(rate, values) for rate in self._rates.values()]
 
     def equations(self) -> Equations:
         """Return the differential equations, ready to typeset."""
@@ -174,9 +180,11 @@ def exact(value: float) -> sp.Rational:
     return sp.Rational(repr(float(value)))
 
 
-def _substitute(expression: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
-    named = {s: values[s.name] for s in expression.free_symbols if s.name in values}
-    return expression.xreplace(named | {f: exact(float(f)) for f in expression.atoms(sp.Float)})
+def substituted(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Put in the values, and turn decimals into fractions."""
+    return expression.xreplace(
+        {**values, **{f: exact(float(f)) for f in expression.atoms(sp.Float)}}
+    )
 
 
 def _is_formula(value: object) -> bool:

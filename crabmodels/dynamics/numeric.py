@@ -90,7 +90,9 @@ def _compiled(
         change |= {
             s: sp.Symbol(f"p{names.index(s.name)}") for s in rate.free_symbols - change.keys()
         }
-    derivatives = [_per_capita(rate, x) if kind == LOG else rate for x, rate, kind in live]
+    derivatives: list[sp.Expr] = [
+        _per_capita(rate, x) if kind == LOG else rate for x, rate, kind in live
+    ]
     shared, reduced = sp.cse([d.xreplace(change) for d in derivatives], sp.numbered_symbols("c"))
     read = f"y.reshape(-1, {len(live)}).T.copy()" if stacked else "y.tolist()"
     grow = (

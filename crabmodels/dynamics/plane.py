@@ -100,7 +100,7 @@ def fold_curves(model: Model, ranges: Mapping[str, Sequence[float]]) -> Folds:
 
     @cache
     def test(chain: Chain, i: int) -> list[Poly]:
-        return [f for f in system.factors(chain.substituted(turning[i])) if f not in chain.nonzero]
+        return [chain.stripped(chain.substituted(turning[i]))]
 
     def tests(chain: Chain, point: Point) -> list[Poly] | None:
         if all(minor.contains(0) for minor in minors(system, point)):
@@ -225,7 +225,7 @@ def _blocked(poly: fmpz_poly, line: list[fmpq]) -> list[int]:
         if j == i + 1:
             cells.append(2 * i + 1)
         elif roots == 1 and start and end:
-            k = bisect(line, False, i, j, key=lambda at, s=start: poly(at) * s <= 0)
+            k = bisect(line, False, i, j, key=lambda at: poly(at) * start <= 0)  # noqa: B023
             cells.append(2 * k - (poly(line[k]) != 0))
         else:
             pending += [(i, (i + j) // 2), ((i + j) // 2, j)]

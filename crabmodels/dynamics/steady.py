@@ -59,7 +59,7 @@ def equilibria(model: Model) -> Equilibria:
 
 def solutions(system: System, *, interior: bool = False) -> list[Point]:
     """Return the equilibria as balls."""
-    found = []
+    found: list[Point] = []
     for chain in chains(system, system.tops, 0, interior=interior):
         if not chain.free:
             found += filter(chain.admits, chain.lift())

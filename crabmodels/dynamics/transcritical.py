@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from crabmodels.display import Table, Tabulated, number, text
-from crabmodels.dynamics.model import Model, checked_value, exact, require_known
+from crabmodels.dynamics.model import Model, checked_value, exact, require_known, substituted
 
 _Values = dict[sp.Symbol, sp.Expr]
 _SAME = 1e-6  # a number this close to a critical value, relatively, is taken to mean it
@@ -127,8 +127,7 @@ def transcritical_direction(
 def _exactly(model: Model, p: sp.Symbol, formula: sp.Expr) -> sp.Expr:
     """Write out the parameters that follow others, and turn decimals into fractions."""
     followers = {model.symbols[key]: f for key, f in model.formulas.items() if key != p.name}
-    formula = formula.xreplace(followers)
-    return formula.xreplace({f: exact(float(f)) for f in formula.atoms(sp.Float)})
+    return substituted(formula.xreplace(followers), {})
 
 
 def _read(model: Model, p: sp.Symbol, given: Any, what: str) -> sp.Expr:

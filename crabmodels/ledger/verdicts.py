@@ -17,7 +17,7 @@ VERDICTS = (REPRODUCED, DIFFERS, RE_ESTIMATED, STATED, NOT_CHECKABLE)
 
 _PRINTED = ("number", "formula", "says")
 _FLAGS = {"stated": STATED, "not_checkable": NOT_CHECKABLE, "re_estimated": RE_ESTIMATED}
-_KEYS = {"what", "note", "changes_conclusion", *_PRINTED, *_FLAGS}
+_KEYS = {"what", "note", "changes_conclusion", "counted_elsewhere", *_PRINTED, *_FLAGS}
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,15 @@ class Entry:
     note: str = ""
     changes_conclusion: bool = False
     symbolic: bool = False
+    counted_elsewhere: bool = False
 
     @property
     def consequence(self) -> str:
         """For a difference, a sentence on whether it matters."""
         if self.verdict != DIFFERS:
             return ""
+        if self.counted_elsewhere:
+            return "The conclusion that this changes is counted once, under another entry."
         return "This changes a conclusion." if self.changes_conclusion else "No conclusion changes."
 
 
@@ -90,9 +93,8 @@ def judge(claim: str, record: Mapping[str, Any], computed: Any = None) -> Entry:
     verdict = flagged[0] if flagged else REPRODUCED if agrees else DIFFERS
     matters = verdict == DIFFERS and record.get("changes_conclusion", False)
     note = " ".join(record.get("note", "").split())
-    return Entry(
-        claim, record["what"], published, found, verdict, note, matters, "formula" in record
-    )
+    marks = matters, "formula" in record, record.get("counted_elsewhere", False)
+    return Entry(claim, record["what"], published, found, verdict, note, *marks)
 
 
 def _validate(claim: str, record: Mapping[str, Any]) -> None:

@@ -57,7 +57,7 @@ def _drawn(panel: Axes) -> Iterator[tuple[object, object]]:
 
 def _series(panel: Axes) -> Iterator[Series]:
     for index, (label, rows) in enumerate(_drawn(panel), 1):
-        values = np.ma.filled(np.ma.asarray(rows, dtype=float), np.nan)
+        values: NDArray[np.float64] = np.ma.filled(np.ma.asarray(rows, dtype=float), np.nan)
         if values.size and (finite := values[np.isfinite(values).all(axis=1)]).size:
             named = label and not str(label).startswith("_")
             yield _bare(str(label)) if named else f"series {index}", finite

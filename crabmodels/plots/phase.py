@@ -1,6 +1,7 @@
 """Phase planes, and the basins of stable equilibria."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -33,7 +34,7 @@ def phase_plane(
     grid = np.meshgrid(*(top * np.linspace(1e-3, 1, 200) ** 2 for top in limits))
     rates = sp.lambdify(model.states, [rate.evalf() for rate in model.exact_rates()])(*grid)
     for state, rate, style in zip(model.states, rates, ((BLUE, "-"), (ORANGE, "-.")), strict=True):
-        contours = contour_generator(*grid, np.broadcast_to(rate, grid[0].shape)).lines(0)
+        contours: Any = contour_generator(grid[0], grid[1], rate + 0 * grid[0]).lines(0)
         for i, line in enumerate(contours):
             label = "_" * i + f"${latex(state)}$ nullcline"
             ax.plot(*np.transpose(line), color=style[0], linestyle=style[1], label=label)
@@ -44,7 +45,7 @@ def phase_plane(
     in_view = [each for each in equilibria(model) if (each.state <= limits).all()]
     for stable, label, fill in ((True, "stable", INK), (False, "unstable", "white")):
         if found := [each.state for each in in_view if each.stable == stable]:
-            marker = {"mfc": fill, "mec": INK, "markersize": 7, "zorder": 4, "clip_on": False}
+            marker: Any = {"mfc": fill, "mec": INK, "markersize": 7, "zorder": 4, "clip_on": False}
             ax.plot(*np.transpose(found), "o", label=label, **marker)
     across, up = (model.label(state.name) for state in model.states)
     ax.set(xlim=(0, limits[0]), ylim=(0, limits[1]), xlabel=across, ylabel=up)

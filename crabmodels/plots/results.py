@@ -53,7 +53,7 @@ def plot(result: object, ax: Axes | None = None, **options: Any) -> Axes:
             entries = dict(zip(labels, handles, strict=True))
             if ax is None:
                 columns = len(entries) if len(entries) <= 4 else 3
-                place = {"loc": "outside lower center", "ncols": columns}
+                place: Any = {"loc": "outside lower center", "ncols": columns}
                 axes.figure.legend(entries.values(), entries.keys(), **place)
             else:
                 axes.legend(entries.values(), entries.keys())
@@ -143,7 +143,7 @@ def _special_points(diagram: Diagram, ax: Axes, column: int, kinds: Sequence[str
         places = [(p.parameter, p.state[column]) for p in diagram.points if p.kind == kind]
         if not (places := [p for p in places if p[1] > 0 or ax.get_yscale() != "log"]):
             continue
-        style = {"marker": marker, "mfc": fill, "mec": INK, "zorder": 3, "linestyle": ""}
+        style: Any = {"marker": marker, "mfc": fill, "mec": INK, "zorder": 3, "linestyle": ""}
         ax.plot(*np.transpose(places), label=f"{name} ({code})", gid=name, **style)
         for place in places:
             _label(ax, code, place, to_axes.transform(place), ink)
@@ -151,7 +151,7 @@ def _special_points(diagram: Diagram, ax: Axes, column: int, kinds: Sequence[str
 
 def _label(ax: Axes, code: str, place: tuple[float, float], spot: Any, ink: list[Any]) -> None:
     """Write a point's code in the clearest corner beside it, unless all four are crowded."""
-    points = ax.bbox.size * 72 / ax.figure.dpi
+    points = np.array(ax.bbox.size) * 72 / ax.figure.dpi
     corners = np.array([(-11, 9), (11, 9), (11, -9), (-11, -9)])
     centres = spot + corners / points
     room = np.linalg.norm((np.vstack(ink) - centres[:, None]) * points, axis=2).min(axis=1)
@@ -182,7 +182,7 @@ def _folds(result: Folds, ax: Axes, **style: Any) -> None:
 @_draw.register
 def _counts(result: CountMap, ax: Axes) -> None:
     (first, across), (second, up) = result.grids.items()
-    shades = {"cmap": ListedColormap(_SHADES), "vmin": -0.5, "vmax": len(_SHADES) - 0.5}
+    shades: Any = {"cmap": ListedColormap(_SHADES), "vmin": -0.5, "vmax": len(_SHADES) - 0.5}
     ax.pcolormesh(across, up, result.counts.T, gid="positive equilibria", **shades)
     for count in np.unique(result.counts):
         label = f"{count} positive equilibri{'um' if count == 1 else 'a'}"

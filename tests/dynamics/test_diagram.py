@@ -134,6 +134,19 @@ def test_branches_hold_every_equilibrium_and_change_only_at_special_points(make,
         assert abs(values if point.kind in ("fold", "branch") else sums).min() < 1e-6
 
 
+def test_a_branch_whose_roots_crowd_together_at_infinity():
+    rates = {
+        x: x**2 - a * z**2 - a / y - x * y - y,
+        y: a**2 * x * (2 * z - x) + z,
+        z: x * y - y**2 - 2 * y + 1 + 1 / (a + x),
+    }
+    found = diagram(rates, (-3, 3))
+    for value in (-2.1, -0.3, 0.3):
+        assert len(list(crossings(found, value))) == len(
+            cm.equilibria(cm.Model(rates, {"a": value}))
+        )
+
+
 def test_the_current_value_does_not_matter():
     one, other = (cm.bifurcation_diagram(thesis.holling(nu1=v), "nu1", (0, 7)) for v in (0, 99))
     assert [p.parameter for p in one.points] == [p.parameter for p in other.points]

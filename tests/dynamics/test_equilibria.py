@@ -39,6 +39,12 @@ def test_closed_forms(rates, expected):
     assert_allclose(states(rates), expected, rtol=1e-15, atol=0)
 
 
+def test_a_hill_exponent_may_be_a_parameter():
+    n = sp.Symbol("n")
+    (found,) = cm.equilibria(cm.Model({x: 10 / (1 + x**n) - x**1.0}, {"n": 2}))
+    assert found.state == [2]
+
+
 def test_stability_is_decided_before_rounding():
     low, high = cm.equilibria(cm.Model({x: (x - 1) ** 2 - TINY**4}))
     assert (low.stable, high.stable) == (True, False)
@@ -136,7 +142,7 @@ def test_side_cases_of_the_elimination_are_not_taken_for_a_continuum(seed):
         (cm.Model({s: 1 - s for s in sp.symbols("n:7")}), "7 states, and the limit is 6"),
         (cm.Model({x: 1 - x**1000000}), "degree above 40"),
         (cm.Model(dense(5, 3)), "size limit"),
-        (thesis.holling(kappa=0), "rate of U is undefined"),
+        (thesis.holling(kappa=0), "rate of U divides by kappa, which is zero"),
     ],
 )
 def test_refusals(model, message):

@@ -41,7 +41,11 @@ class Chain:
 
     @cached_property
     def _solvers(self) -> list[tuple[int, Callable[[Point], Iterator[arb] | list[arb]]]]:
-        return [(v, _solver(polys, v)) for v, polys in reversed(self.levels)]
+        # An irreducible polynomial has simple roots, for typical values of its free variables.
+        return [
+            (v, _solver(polys, v, variables(*polys) <= {v, *self.free}))
+            for v, polys in reversed(self.levels)
+        ]
 
     @cached_property
     def _conditions(self) -> list[Callable[[Point], arb]]:
@@ -71,6 +75,13 @@ class Chain:
             if level.degrees()[v] == 1:
                 poly = self.system.resultant(poly, level, v)
         return poly
+
+    def stripped(self, poly: Poly) -> Poly:
+        """Divide out the factors that cannot vanish; a full factorisation can take minutes."""
+        for factor in self.nonzero:
+            while (parts := divmod(poly, factor))[1].is_zero() and not poly.is_zero():
+                poly = parts[0]
+        return poly.primitive()[1]
 
     def shadow(self, poly: Poly) -> Poly:
         """Return a polynomial in the free variables that is zero wherever `poly` turns zero.
@@ -107,12 +118,14 @@ class Chain:
         return product.is_zero()
 
 
-def _solver(polys: list[Poly], v: int) -> Callable[[Point], Iterator[arb] | list[arb]]:
+def _solver(
+    polys: list[Poly], v: int, simple: bool
+) -> Callable[[Point], Iterator[arb] | list[arb]]:
     if variables(*polys) == {v}:
         roots = positive_roots(univariate(polys[0], v))
         return lambda _: roots
     rows = [[evaluator(c) for c in coefficients(poly, v)] for poly in polys]
-    return lambda point: common_roots([[c(point) for c in row] for row in rows])
+    return lambda point: common_roots([[c(point) for c in row] for row in rows], simple)
 
 
 def continuum(where: str = "") -> ValueError:

@@ -1,7 +1,7 @@
 """Positive real roots: of integer polynomials exactly, and of polynomials with ball coefficients.
 
 FLINT finds all complex roots at once, which takes too long at the degrees that Hopf points
-reach. So integer polynomials are isolated here, on the real line only, by Descartes' rule.
+reach, or for tight clusters. So beyond cubics, roots are isolated here by Descartes' rule.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,26 +26,30 @@ def descartes(poly: fmpz_poly, low: fmpq, high: fmpq) -> int:
 def positive_roots(poly: fmpz_poly, windows: Sequence[tuple[arb, arb]] = ()) -> list[arb]:
     """Return the distinct positive roots in order: at least those that lie in the windows."""
     poly = squarefree(poly)
+    poly = poly if poly[0] else poly.right_shift(1)
     sizes = [c.bit_length() for c in poly.coeffs()]
     if len(sizes) < 2:
         return []
     if len(sizes) == 2:
         return [arb(root) for root in [fmpq(-poly[0], poly[1])] if root > 0]
-    # Fujiwara's bound on the roots, rounded up to a power of two.
-    power = 2 + max((size - sizes[-1]) // i + 1 for i, size in enumerate(sizes[-2::-1], 1))
-    found, pending = [], [(fmpq(0), fmpq(2) ** power)]
+    found, pending = [], [(fmpq(2) ** -_log_bound(sizes), fmpq(2) ** _log_bound(sizes[::-1]))]
     while pending:
         low, high = pending.pop()
         if windows and all(arb(high) < a or arb(low) > b for a, b in windows):
             continue
-        count = descartes(poly, low, high)
-        if count == 1 and poly(low) and poly(high):
+        count, octaves = descartes(poly, low, high), (high / low).floor().bit_length() - 1
+        if count == 1 and octaves < 2 and poly(low) and poly(high):
             found.append(_refined(poly, low, high))
         elif count:
-            middle = (low + high) / 2 if low else high / 16
+            middle = low * 2 ** (octaves // 2) if octaves >= 2 else (low + high) / 2
             found += [arb(middle)] if poly(middle) == 0 else []
             pending += [(low, middle), (middle, high)]
     return sorted(found, key=arb.mid)
+
+
+def _log_bound(sizes: list[int]) -> int:
+    """Give Fujiwara's bound on the roots as a power of two, from bit lengths, highest first."""
+    return 2 + max((size - sizes[0]) // i + 1 for i, size in enumerate(sizes[1:], 1) if size)
 
 
 def _value(poly: fmpz_poly, at: arb, bits: int) -> arb:
@@ -95,22 +99,28 @@ def _gcd(a: arb_poly, b: arb_poly) -> arb_poly:
     return a
 
 
-def common_roots(polys: Sequence[Sequence[arb]]) -> Iterator[arb]:
-    """Yield, in order, the distinct positive roots that lists of ball coefficients share."""
+def common_roots(polys: Sequence[Sequence[arb]], simple: bool) -> Iterator[arb]:
+    """Yield, in order, the distinct positive roots that lists of ball coefficients share.
+
+    Looking for repeated roots costs precision, so it is skipped if they are known to be `simple`.
+    """
     poly = reduce(_gcd, map(_trimmed, polys))
-    if poly.degree() > 1:
+    if poly.degree() > 1 and not simple:
         poly //= _gcd(poly, poly.derivative())
     if poly.degree() == 1:
         roots = [-poly[0] / poly[1]]
     else:
         # Solve the midpoints' polynomial exactly, then widen each root by a Newton step.
         centres = fmpq_poly([fmpq(m) * fmpq(2) ** e for m, e in map(_dyadic, poly.coeffs())])
-        real = [root.real for root, _ in centres.numer().complex_roots() if root.imag.is_zero()]
         slope = poly.derivative()
-        roots = [
-            r + arb(0, 2 * (poly(r) / slope(r)).abs_upper()) for r in sorted(real, key=arb.mid)
-        ]
+        roots = [r + arb(0, 2 * (poly(r) / slope(r)).abs_upper()) for r in _real(centres.numer())]
     return (root for root in roots if root > 0)
+
+
+def _real(poly: fmpz_poly) -> list[arb]:
+    if poly.degree() > 3:
+        return positive_roots(poly)
+    return sorted((r.real for r, _ in poly.complex_roots() if r.imag.is_zero()), key=arb.mid)
 
 
 def _dyadic(ball: arb) -> tuple[int, int]:

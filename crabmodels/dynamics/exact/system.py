@@ -23,10 +23,11 @@ from crabmodels.dynamics.exact.polynomials import (
     resultant_degrees,
     variables,
 )
-from crabmodels.dynamics.model import Model, exact
+from crabmodels.dynamics.model import Model, exact, substituted
 
 MAX_STATES = 6
 MAX_DEGREE = 40  # of a rate's numerator or denominator
+MAX_TERMS = 20_000  # of a polynomial that is still to be worked on
 MAX_WORK = 1e9  # for the elimination; see `System.spend`
 MAX_CURVE_WORK = 6e10  # more, for the special points along the curves that it finds
 
@@ -42,7 +43,6 @@ class System:
         self.model, self.n = model, len(model.states)
         if self.n > MAX_STATES:
             raise too_large(f"it has {self.n} states, and the limit is {MAX_STATES}")
-        rates = model.exact_rates(*ranges)
         self.spare = self.n + len(ranges)
         self.ring = fmpz_mpoly_ctx.get(("v", self.spare + 1), "lex")
         self.gens, self.one = self.ring.gens(), self.ring.constant(1)
@@ -55,28 +55,32 @@ class System:
         self._leaves = {state: (self.gens[i], self.one) for i, state in enumerate(model.states)}
         for name, v, shift in zip(ranges, self.ranges, self.shifts, strict=True):
             self._leaves[model.symbols[name]] = self.gens[v] * shift.q + shift.p, self.one * shift.q
-        ratios = [self._ratio(rate, x) for x, rate in zip(model.states, rates, strict=True)]
+        self._fixed = model.exact_values(*ranges)
+        ratios = [self._ratio(rate, state) for state, rate in model.rates.items()]
         self.tops, self.bottoms = [top for top, _ in ratios], [bottom for _, bottom in ratios]
         self.bits = 1280 + 4 * max(map(height, self.tops))
 
     def _ratio(self, term: sp.Expr, state: sp.Symbol) -> tuple[Poly, Poly]:
         if term in self._leaves:
             return self._leaves[term]
+        if term.is_Symbol:
+            return self._ratio(self._fixed[term], state)
         if term.is_number:
             if not term.is_real:
-                raise ValueError(
-                    f"the rate of {state} is undefined at these parameter values; "
-                    "is it divided by a parameter that is zero?"
-                )
+                raise ValueError(f"the rate of {state} is undefined at these parameter values")
             value = term if term.is_Rational else exact(float(term))
             return self.one * value.p, self.one * value.q
         if term.is_Pow and term.exp.is_Integer:
             top, bottom = self._ratio(term.base, state)[:: -1 if term.exp < 0 else 1]
             if bottom.is_zero():
                 raise ValueError(f"the rate of {state} divides by {term.base}, which is zero")
-            parts = [(top, bottom)] * min(abs(int(term.exp)), MAX_DEGREE + 1)
+            if abs(term.exp) > MAX_DEGREE:
+                raise too_large(f"the rate of {state} has a degree above {MAX_DEGREE}")
+            parts = [(top, bottom)] * abs(int(term.exp))
         elif term.is_Add or term.is_Mul:
             parts = [self._ratio(each, state) for each in term.args]
+        elif (simpler := substituted(term, self._fixed)) != term:
+            return self._ratio(simpler, state)  # a Hill exponent, say, may be a whole number
         else:
             raise ValueError(
                 f"the model is not rational: the rate of {state} contains {term}. Equilibria and "
@@ -116,10 +120,13 @@ class System:
         )
         words = 1 + (k * height(a) + m * height(b)) / 64
         if len(degrees) <= 2 and min(m, k) > 1:
-            self.spend(100 * terms * words * m * k * len(degrees) ** 2)
+            packed = 4 * math.prod(degrees) if len(degrees) == 2 else terms
+            self.spend(100 * packed * words * m * k)
             return dense_resultant(a, b, v)
-        self.spend(100 * terms * words * max(m, k) * min(m, k) ** 3)
-        return a.resultant(b, v)
+        self.spend((100 + min(len(a), len(b))) * terms * words * max(m, k) * min(m, k) ** 3)
+        result = a.resultant(b, v)
+        self.spend(math.inf if len(result) > MAX_TERMS else 0)
+        return result
 
     def times(self, a: Poly, b: Poly) -> Poly:
         """Multiply, within the size limit."""
@@ -131,8 +138,9 @@ class System:
         if poly.total_degree() < 2:
             sign = 1 if poly.leading_coefficient() > 0 else -1
             return [] if poly.is_constant() else [sign * poly / poly.content()]
-        size = len(poly) * int(poly.total_degree()) * (1 + height(poly) / 64)
-        self.spend(20_000 + (20 if len(variables(poly)) <= 2 else 100) * size)
+        degree = int(poly.total_degree())
+        effort = 20 if len(variables(poly)) <= 2 else 100 + 5 * degree
+        self.spend(20_000 + effort * len(poly) * degree * (1 + height(poly) / 64))
         # Over the integers, python-flint 0.9 overflows as it sorts factors with large coefficients.
         found = fmpq_mpoly(poly, fmpq_mpoly_ctx.from_context(self.ring)).factor()[1]
         return [self.ring.from_dict({powers: c.p for powers, c in f.terms()}) for f, _ in found]
