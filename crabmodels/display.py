@@ -57,15 +57,16 @@ def text(value: object, digits: int = 4) -> str:
     return str(value)
 
 
-def powers_of_ten(words: str) -> str:
-    """Write the exponents in a text for reading rather than for parsing.
+def readable(words: str) -> str:
+    """Write the exponents and minus signs in a text for reading rather than for parsing.
 
-    >>> powers_of_ten("A = 2.985e-5")
-    'A = 2.985×10⁻⁵'
+    >>> readable("A = -2.985e-5 in 1990-2017")
+    'A = −2.985×10⁻⁵ in 1990-2017'
     """
     raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
     pattern = r"(?<![\w#-])(-?[\d.]+)e(-?\d+)\b"
-    return re.sub(pattern, lambda found: f"{found[1]}×10{found[2].translate(raised)}", words)
+    words = re.sub(pattern, lambda found: f"{found[1]}×10{found[2].translate(raised)}", words)
+    return re.sub(r"(?<![^\s(])-(?=\d)", "−", words)
 
 
 class Table:
@@ -85,7 +86,7 @@ class Table:
     def _repr_markdown_(self) -> str:
         header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in self.cells)
         lines = [header, [":--"] * len(header), *rows]
-        return powers_of_ten("\n".join("| " + " | ".join(line) + " |" for line in lines))
+        return readable("\n".join("| " + " | ".join(line) + " |" for line in lines))
 
 
 class Tabulated:

@@ -15,7 +15,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crabmodels.display import BOOK_VARIABLE, Table, Tabulated, powers_of_ten, text
+from crabmodels.display import BOOK_VARIABLE, Table, Tabulated, readable, text
 from crabmodels.dynamics.model import Model
 from crabmodels.plots.numbers import as_csv, digest
 from crabmodels.plots.style import STYLE
@@ -55,12 +55,12 @@ def show(item: Any, name: str = "", caption: str = "") -> None:
 
 def glue(digits: int = 4, /, **values: object) -> None:
     """Store values, rounded to significant `digits`, for the prose to quote by `glue:text`."""
-    shown = {name: powers_of_ten(text(value, digits)) for name, value in values.items()}
+    shown = {name: readable(text(value, digits)) for name, value in values.items()}
     if not _DOWNLOADS:
         print(", ".join(f"{name} = {value}" for name, value in shown.items()))
         return
     for name, value in shown.items():
-        _record(name, {"text/plain": re.sub(r"(?<![\w.])-(?=\d)", "−", value)})
+        _record(name, {"text/plain": value})
 
 
 def offer(filename: str, content: str) -> str:

@@ -3,11 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
-from crabmodels.display import Table, powers_of_ten
+from crabmodels.display import Table, readable
 from crabmodels.ledger.verdicts import DIFFERS, REPRODUCED, VERDICTS, Entry
 
 _KINDS = {"eq": "equation ({})", "table": "Table {}", "fig": "Figure {}", "theorem": "Theorem {}"}
+# A claim is our paraphrase, so it is not labelled as printed.
+_SIDES = {
+    "number": ("Printed", "Computed"),
+    "formula": ("Printed", "Derived"),
+    "says": ("Claimed", "Found"),
+}
 _PAPERS = {"thesis": "Becker", "xu": "Xu et al."}
 _OPEN_UP_TO = 4  # a longer list of entries that do not differ is folded
 
@@ -43,7 +50,7 @@ def tally(entries: Sequence[Entry]) -> str:
 def summary(entries: Sequence[Entry]) -> Table:
     """Tabulate printed against computed."""
     rows = [[link(e), e.published, e.computed or None, badge(e.verdict)] for e in entries]
-    return Table(["Claim", "Printed", "Computed", "Verdict"], rows)
+    return Table(["Item", "In the paper", "Here", "Verdict"], rows)
 
 
 class Scoreboard:
@@ -74,7 +81,9 @@ class Report:
         return "\n".join(f"{entry.id}: {entry.verdict}" for entry in self.entries)
 
     def _repr_markdown_(self) -> str:
-        blocks = [self._callout(entry) for entry in self.entries if entry.verdict == DIFFERS]
+        differing = (entry for entry in self.entries if entry.verdict == DIFFERS)
+        items = groupby(differing, key=lambda entry: entry.id.partition("/")[0])
+        blocks = [self._callout(*group) for _, group in items]
         if others := [entry for entry in self.entries if entry.verdict != DIFFERS]:
             lines = "\n".join(f"- {self._line(entry)}" for entry in others)
             if self._linked or len(others) <= _OPEN_UP_TO:
@@ -82,31 +91,34 @@ class Report:
             else:
                 head = f"<summary>In the ledger: {tally(others)}</summary>"
                 blocks.append(f'<details class="claims">{head}\n\n{lines}\n\n</details>')
-        return powers_of_ten("\n\n".join(blocks))
+        return readable("\n\n".join(blocks))
 
     def _head(self, entry: Entry) -> str:
         if self._linked:
             return f"{badge(entry.verdict)} {_PAPERS[entry.id.partition(':')[0]]}, {link(entry)}"
         return f'<span id="{anchor(entry)}"></span>{badge(entry.verdict)} {title(entry)}'
 
-    def _callout(self, entry: Entry) -> str:
-        kind = "claim-differs claim-matters" if entry.changes_conclusion else "claim-differs"
-        ours = "Derived" if entry.symbolic else "Computed"
+    def _callout(self, entry: Entry, *parts: Entry) -> str:
+        """Further differences in the same item share its box, with a line each."""
+        matters = any(each.changes_conclusion or each.counted_elsewhere for each in (entry, *parts))
+        theirs, ours = _SIDES[entry.form]
         paragraphs = [
-            f'<div class="{kind}">',
+            f'<div class="claim-differs{" claim-matters" * matters}">',
             self._head(entry),
-            f"**Printed:** {_stacked(entry.published)}",
+            f"**{theirs}:** {_stacked(entry.published)}",
             f"**{ours}:** {_stacked(entry.computed)}",
             f"{entry.note} **{entry.consequence}**".strip(),
+            "\n".join(f"- {self._line(part)} {part.consequence}" for part in parts),
             "</div>",
         ]
-        return "\n\n".join(paragraphs)
+        return "\n\n".join(filter(None, paragraphs))
 
     def _line(self, entry: Entry) -> str:
-        if entry.symbolic and entry.verdict == REPRODUCED:
+        theirs, ours = _SIDES[entry.form]
+        if entry.form == "formula" and entry.verdict == REPRODUCED:
             detail = ["The derived formula equals the printed one"]
         elif entry.computed:
-            detail = [f"*Printed:* {entry.published}", f"*Computed:* {entry.computed}"]
+            detail = [f"*{theirs}:* {entry.published}", f"*{ours}:* {entry.computed}"]
         else:
             detail = [entry.published]
         parts = [self._head(entry), *detail, entry.note]

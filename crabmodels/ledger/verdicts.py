@@ -35,7 +35,7 @@ class Entry:
     verdict: str
     note: str = ""
     changes_conclusion: bool = False
-    symbolic: bool = False
+    form: str = "number"
     counted_elsewhere: bool = False
 
     @property
@@ -93,7 +93,8 @@ def judge(claim: str, record: Mapping[str, Any], computed: Any = None) -> Entry:
     verdict = flagged[0] if flagged else REPRODUCED if agrees else DIFFERS
     matters = verdict == DIFFERS and record.get("changes_conclusion", False)
     note = " ".join(record.get("note", "").split())
-    marks = matters, "formula" in record, record.get("counted_elsewhere", False)
+    form = next(key for key in _PRINTED if key in record)
+    marks = matters, form, record.get("counted_elsewhere", False)
     return Entry(claim, record["what"], published, found, verdict, note, *marks)
 
 

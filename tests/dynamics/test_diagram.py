@@ -213,7 +213,7 @@ def test_counts_on_the_cusp_normal_form_even_on_the_fold_itself():
 
 def test_counts_against_finding_the_equilibria_at_each_point():
     grids = {"nu1": np.linspace(0, 7, 8), "gamma4": np.linspace(0, 8, 5)}
-    counts = cm.count_equilibria(thesis.holling(), grids).counts
+    counts = cm.count_equilibria(thesis.lotka_volterra(), grids).counts
     for (i, j), count in np.ndenumerate(counts):
-        found = cm.equilibria(thesis.holling(nu1=grids["nu1"][i], gamma4=grids["gamma4"][j]))
+        found = cm.equilibria(thesis.lotka_volterra(nu1=grids["nu1"][i], gamma4=grids["gamma4"][j]))
         assert count == sum((each.state > 0).all() for each in found)

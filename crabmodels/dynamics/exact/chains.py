@@ -13,6 +13,7 @@ from itertools import combinations
 
 from flint import arb
 
+from crabmodels.display import progress
 from crabmodels.dynamics.exact.polynomials import (
     Point,
     Poly,
@@ -100,7 +101,7 @@ class Chain:
     def edges(self) -> list[Poly]:
         """Return polynomials in the free variables, away from which no solution comes or goes."""
         merging = [level.derivative(v) for v, (level, *_) in self.levels if level.degrees()[v] > 1]
-        return [self.shadow(poly) for poly in (*self.nonzero, *merging)]
+        return [self.shadow(poly) for poly in progress([*self.nonzero, *merging], "borders")]
 
     def is_void(self) -> bool:
         """Whether, for typical free variables, every solution breaks one of the conditions.
