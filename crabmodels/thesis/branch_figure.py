@@ -18,8 +18,8 @@ def branch_figure(diagram: Diagram) -> Figure:
     star, sharp, _ = values = thresholds(diagram.model)
     marks = {name: at for name, at in zip(_NAMES, values, strict=True) if low <= at <= high}
     figure, (crabs, bivalves) = subplots(2, 1, height=6.2, sharex=True, height_ratios=(4, 3))
-    figure.set_layout_engine(None)  # fixed margins halve the time that drawing takes
-    figure.subplots_adjust(left=0.115, right=0.985, bottom=0.16, top=0.95, hspace=0.07)
+    figure.set_layout_engine(None)  # with fixed margins it is drawn once, not twice
+    figure.subplots_adjust(left=0.12, right=0.985, bottom=0.16, top=0.95, hspace=0.07)
     both, zoom = bistable_range(diagram.model), {}
     if low < star < sharp < high and (gap := sharp - star) < (high - low) / 30:
         window = star - 0.9 * gap, sharp + 0.9 * gap, -2 * gap, 22 * gap
@@ -35,6 +35,7 @@ def branch_figure(diagram: Diagram) -> Figure:
             ax.axvspan(*both, color=INK, alpha=0.06, linewidth=0, label="two stable states")
     crabs.set_xlabel("")
     bivalves.margins(y=0.2)
+    bivalves.locator_params(axis="y", nbins=7, steps=[1, 2, 5, 10])
     entries = dict(zip(*reversed(crabs.get_legend_handles_labels()), strict=True))
     columns = 3 if len(entries) > 4 else 4
     figure.legend(entries.values(), entries.keys(), loc="lower center", ncols=columns)
