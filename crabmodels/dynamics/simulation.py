@@ -35,7 +35,7 @@ class Trajectory(Tabulated):
 
 
 def simulate(
-    model: Model, initial: ArrayLike, times: ArrayLike, *, tolerance: float = 1e-9
+    model: Model, initial: ArrayLike, times: ArrayLike, *, tolerance: float = 5e-10
 ) -> Trajectory:
     """Integrate from `initial`, the state at `times[0]`; a 2-D `initial` is one start a row.
 

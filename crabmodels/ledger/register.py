@@ -1,4 +1,8 @@
-"""A paper's ledger: its printed claims joined to the checks that test them."""
+"""A paper's ledger: its printed claims joined to the checks that test them.
+
+For each section, NAME.toml in the paper's package records what was printed, and `CHECKS` in
+NAME_checks.py maps each item to a function that computes it.
+"""
 
 import tomllib
 from functools import cached_property
@@ -14,16 +18,15 @@ from crabmodels.ledger.verdicts import Entry, judge, needs_check, printed
 class Ledger:
     """The claims of one paper. Each is checked when first asked for.
 
-    Every NAME.toml in the paper's package records what was printed, and `CHECKS` in
-    NAME_checks.py maps each item to a function that computes it.
+    Index it by id for one `Entry`.
 
     >>> from crabmodels import thesis
     >>> thesis.claims["table:2.3/psi"].verdict
     'differs'
     """
 
-    def __init__(self, package: str) -> None:
-        self._package = package
+    def __init__(self, package: str, *sections: str) -> None:
+        self._package, self._sections = package, sections
         self._paper = package.rpartition(".")[2]
         self._computed: dict[tuple[str, str], Any] = {}
         self._entries: dict[str, Entry] = {}
@@ -31,12 +34,12 @@ class Ledger:
     @cached_property
     def _records(self) -> dict[str, tuple[str, dict[str, Any]]]:
         records: dict[str, tuple[str, dict[str, Any]]] = {}
-        for file in sorted(resources.files(self._package).iterdir(), key=lambda each: each.name):
-            if file.name.endswith(".toml"):
-                for claim, record in tomllib.loads(file.read_text(encoding="utf-8")).items():
-                    if claim in records:
-                        raise ValueError(f"{claim} is recorded twice, the second in {file.name}")
-                    records[claim] = (file.name.removesuffix(".toml"), record)
+        for section in self._sections:
+            file = resources.files(self._package) / f"{section}.toml"
+            for claim, record in tomllib.loads(file.read_text(encoding="utf-8")).items():
+                if claim in records:
+                    raise ValueError(f"{claim} is recorded twice, the second in {file.name}")
+                records[claim] = (section, record)
         return records
 
     def ids(self, *items: str) -> list[str]:

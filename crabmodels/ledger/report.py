@@ -38,7 +38,7 @@ def link(entry: Entry) -> str:
 
 def badge(verdict: str) -> str:
     """Return the verdict as a small label."""
-    return f'<span class="verdict verdict-{verdict.replace(" ", "-")}">{verdict}</span>'
+    return f'<b class="verdict verdict-{verdict.replace(" ", "-")}">{verdict}</b>'
 
 
 def tally(entries: Sequence[Entry]) -> str:
@@ -64,7 +64,7 @@ class Scoreboard:
 
     def _repr_markdown_(self) -> str:
         counts = Counter(entry.verdict for entry in self._entries)
-        tiles = (f"<span><b>{counts[verdict]}</b> {badge(verdict)}</span>" for verdict in VERDICTS)
+        tiles = (f"<span>{counts[verdict]} {badge(verdict)} </span>" for verdict in VERDICTS)
         return f'<div class="scoreboard">{"".join(tiles)}</div>'
 
 

@@ -6,7 +6,9 @@ from crabmodels.thesis.forerunners import holt_polis, poster, verdy_amarasekare
 from crabmodels.thesis.models import holling, lotka_volterra
 from crabmodels.thesis.parameters import parameter_set
 
-claims = Ledger(__name__)
+claims = Ledger(
+    __name__, "introduction", "model", "stability", "analysis", "simulations", "conclusions"
+)
 
 __all__ = [
     "claims",

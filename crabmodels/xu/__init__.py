@@ -4,6 +4,6 @@ from crabmodels.ledger import Ledger
 from crabmodels.xu.estimation import estimate
 from crabmodels.xu.models import model
 
-claims = Ledger(__name__)
+claims = Ledger(__name__, "methods", "results")
 
 __all__ = ["claims", "estimate", "model"]
