@@ -225,7 +225,7 @@ def _blocked(poly: fmpz_poly, line: list[fmpq]) -> list[int]:
         if j == i + 1:
             cells.append(2 * i + 1)
         elif roots == 1 and start and end:
-            k = bisect(line, False, i, j, key=lambda at: poly(at) * start <= 0)  # noqa: B023
+            k = bisect(line, False, i, j, key=lambda at: poly(at) * start <= 0)
             cells.append(2 * k - (poly(line[k]) != 0))
         else:
             pending += [(i, (i + j) // 2), ((i + j) // 2, j)]

@@ -23,7 +23,7 @@ def _load(name: str) -> dict[str, float]:
         converted = convert(dimensional().parameters)
         return {symbol: converted[symbol] for symbol in rows}
     if name == "table_2_3":
-        ledger = Ledger(__package__)
+        ledger = Ledger(__package__, "model")
         return {symbol: ledger.printed(f"table:2.3/{symbol}") for symbol in rows}
     return {symbol: float(row[name]) for symbol, row in rows.items()}
 
