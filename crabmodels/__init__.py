@@ -53,6 +53,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("thesis", "xu"):
+        return import_module(f"crabmodels.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'crabmodels' has no attribute {name!r}")
     return getattr(import_module(f"crabmodels.{_HOMES[name]}"), name)

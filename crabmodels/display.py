@@ -75,16 +75,22 @@ class Table:
     def __init__(
         self, header: Sequence[object], rows: Iterable[Sequence[object]], digits: int = 4
     ) -> None:
-        self.cells = [[text(cell, digits) for cell in row] for row in (header, *rows)]
-        if any(len(row) != len(header) for row in self.cells):
+        self._rows, self._digits = [list(row) for row in (header, *rows)], digits
+        if any(len(row) != len(header) for row in self._rows):
             raise ValueError(f"every row needs {len(header)} cells, one for each heading")
 
     def __repr__(self) -> str:
-        widths = [max(map(len, column)) for column in zip(*self.cells, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in self.cells)
+        cells = [
+            [str(c) if hasattr(c, "free_symbols") else text(c, self._digits) for c in row]
+            for row in self._rows
+        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
     def _repr_markdown_(self) -> str:
-        header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in self.cells)
+        header, *rows = (
+            [text(c, self._digits).replace("|", r"\|") for c in row] for row in self._rows
+        )
         lines = [header, [":--"] * len(header), *rows]
         return readable("\n".join("| " + " | ".join(line) + " |" for line in lines))
 

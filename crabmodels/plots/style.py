@@ -29,6 +29,8 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.07,
     "figure.facecolor": "white",
     "font.size": 10.5,
     "grid.color": "#ebebeb",
