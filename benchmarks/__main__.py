@@ -25,7 +25,8 @@ RESULTS = Path(__file__).with_name("results.md")
 
 
 def _duration(seconds: float) -> str:
-    return f"{number(seconds, 3)} s" if seconds >= 1 else f"{number(1000 * seconds, 3)} ms"
+    value, unit = (seconds, "s") if seconds >= 1 else (1000 * seconds, "ms")
+    return f"{number(value, 3)}\N{NO-BREAK SPACE}{unit}"
 
 
 def _row(result: Comparison) -> list[str]:

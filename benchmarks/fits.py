@@ -47,7 +47,7 @@ def bootstrap() -> list[Comparison]:
     if worse := (ratio > 1 + 1e-7).sum():
         raise RuntimeError(f"nls found a better fit than ours {worse} times")
     note = (
-        f"Same resamples; our RSS is never higher. Of {ratio.size} refits, nls failed on "
+        f"Same resamples; our RSS is never higher. Of {ratio.size:,} refits, nls failed on "
         f"{np.isnan(ratio).sum()} and stopped short of the optimum on {(ratio < 1 - 1e-6).sum()}."
     )
     work = f"{SAMPLES:,} bootstrap refits of the six forms"

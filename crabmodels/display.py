@@ -66,7 +66,7 @@ def readable(words: str) -> str:
     raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
     pattern = r"(?<![\w#-])(-?[\d.]+)e(-?\d+)\b"
     words = re.sub(pattern, lambda found: f"{found[1]}×10{found[2].translate(raised)}", words)
-    return re.sub(r"(?<![^\s(])-(?=\d)", "−", words)
+    return re.sub(r"(?<![^\s(])-(?=\d| [\d.]+i\b)", "−", words)
 
 
 class Table:

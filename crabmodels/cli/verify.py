@@ -12,11 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from crabmodels import thesis, xu
-    from crabmodels.display import progress
     from crabmodels.ledger.report import tally
 
-    claims = [(ledger, claim) for ledger in (thesis.claims, xu.claims) for claim in ledger.ids()]
-    entries = [ledger[claim] for ledger, claim in progress(claims, "claims")]
+    entries = thesis.claims.entries() + xu.claims.entries()
     rows = [
         {
             "id": entry.id,

@@ -146,7 +146,10 @@ class Model:
         return "\n".join([*lines, values]).strip()
 
     def _repr_markdown_(self) -> str:
-        values = (f"${latex(self._symbols[k])}$ = {number(v, 6)}" for k, v in self._values.items())
+        values = (
+            f"${latex(self._symbols[k])}$&nbsp;=&nbsp;{number(v, 6)}"
+            for k, v in self._values.items()
+        )
         return self.equations()._repr_markdown_() + "\n\n" + ", ".join(values)
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from importlib import import_module, resources
 from typing import Any
 
-from crabmodels.display import Table
+from crabmodels.display import Table, progress
 from crabmodels.dynamics.model import require_known
 from crabmodels.ledger.report import Report, summary
 from crabmodels.ledger.verdicts import Entry, judge, needs_check, printed
@@ -73,7 +73,7 @@ class Ledger:
 
     def entries(self, *items: str) -> list[Entry]:
         """Check the given items, or every claim."""
-        return [self[claim] for claim in self.ids(*items)]
+        return [self[claim] for claim in progress(self.ids(*items), "claims")]
 
     def printed(self, claim: str) -> Any:
         """Return what the paper printed: a number, a list of them, a formula or a sentence."""

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpz_mpoly, fmpz_poly
 
+from crabmodels.display import progress
+
 Poly: TypeAlias = fmpz_mpoly
 Point: TypeAlias = list[arb]  # the states, then the varying parameters
 
@@ -76,7 +78,9 @@ def dense_resultant(a: Poly, b: Poly, v: int) -> Poly:
     rows = ([packed(c) for c in coefficients(poly, v)] for poly in (a, b))
     low, high = sorted(rows, key=len)
     g = h = fmpz_poly([1])
-    while len(low) > 1:
+    for _ in progress(range(len(low) - 1), "eliminating"):
+        if len(low) < 2:
+            break
         gap = len(high) - len(low)
         divisor = g * h**gap
         high, low = low, [c // divisor for c in _pseudo_remainder(high, low)]
