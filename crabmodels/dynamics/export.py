@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sympy.printing.str import StrPrinter
 
 from crabmodels.dynamics.model import Model
-from crabmodels.dynamics.simulation import simulate
+from crabmodels.dynamics.simulation import checked_starts
 
 _FUNCTIONS = {"log": "ln", "Abs": "abs", "Min": "min", "Max": "max"} | {
     name: name for name in re.findall(r"\w+", "exp sin cos tan asin acos atan sinh cosh tanh")
@@ -91,11 +91,10 @@ def to_xppaut(model: Model, *, initial: ArrayLike | None = None) -> str:
 
 
 def _start(model: Model, initial: ArrayLike | None) -> dict[str, float]:
-    # A run of no length checks the start as any other run would.
-    run = simulate(model, [1] * len(model.states) if initial is None else initial, [0])
-    if run.states.ndim != 2:
+    start = checked_starts(model, [1] * len(model.states) if initial is None else initial)
+    if start.ndim != 1:
         raise ValueError("initial must be a single start: a file holds only one")
-    return dict(zip((x.name for x in model.states), run.states[0].tolist(), strict=True))
+    return dict(zip((x.name for x in model.states), start.tolist(), strict=True))
 
 
 def _filled(element: Any, **attributes: Any) -> Any:

@@ -153,6 +153,23 @@ class Model:
         return self.equations()._repr_markdown_() + "\n\n" + ", ".join(values)
 
 
+def from_table(
+    rates: Mapping[sp.Symbol, sp.Expr],
+    table: Mapping[str, Any],
+    changes: Mapping[str, float],
+    **options: Any,
+) -> Model:
+    """Build one form of a non-negative model from a table of values that all its forms share.
+
+    Every change is checked, even of a parameter that this form lacks.
+    """
+    require_known(changes, table)
+    values = {**table, **{key: checked_value(key, value, True) for key, value in changes.items()}}
+    used = {symbol.name for rate in rates.values() for symbol in rate.free_symbols}
+    values = {key: value for key, value in values.items() if key in used}
+    return Model(rates, values, nonnegative=True, **options)
+
+
 def require_known(names: Iterable[str], known: Collection[str], kind: str = "parameter") -> None:
     """Refuse a name that is not known, suggesting the nearest one."""
     for name in names:

@@ -56,13 +56,13 @@ def _classify(
 
     zero = largest({state for state in start if start[state] == 0}, stays_zero)
     positive = largest({state for state in start if start[state] >= 0}, stays_up)
-    logs = {x for x, rate in rates if start[x] > 0 and _per_capita(rate, x) is not None}
+    logs = {x for x, rate in rates if start[x] > 0 and per_capita(rate, x) is not None}
     order = ((ZERO, zero), (LOG, logs), (POSITIVE, positive), (ANY, set(start)))
     return tuple(next(kind for kind, members in order if x in members) for x in start)
 
 
 @lru_cache(maxsize=512)
-def _per_capita(rate: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
+def per_capita(rate: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
     """Return rate / state, if that stays finite as the state goes to zero."""
     result = sp.Add(*(sp.factor_terms(term) / state for term in sp.Add.make_args(rate)))
     singular = result.xreplace({state: sp.S.Zero}).has(sp.zoo, sp.nan, sp.oo, -sp.oo)
@@ -91,7 +91,7 @@ def _compiled(
             s: sp.Symbol(f"p{names.index(s.name)}") for s in rate.free_symbols - change.keys()
         }
     derivatives: list[sp.Expr] = [
-        _per_capita(rate, x) if kind == LOG else rate for x, rate, kind in live
+        per_capita(rate, x) if kind == LOG else rate for x, rate, kind in live
     ]
     shared, reduced = sp.cse([d.xreplace(change) for d in derivatives], sp.numbered_symbols("c"))
     read = f"y.reshape(-1, {len(live)}).T.copy()" if stacked else "y.tolist()"

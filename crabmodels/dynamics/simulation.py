@@ -47,7 +47,7 @@ def simulate(
     >>> run.states[-1].round(4).tolist()
     [0.0001, 19.1051, 24.7312]
     """
-    starts, moments = _checked_starts(model, initial), _checked_times(times)
+    starts, moments = checked_starts(model, initial), _checked_times(times)
     if not 1e-13 <= tolerance <= 1e-2:
         raise ValueError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance!r}")
     rows = np.atleast_2d(starts)
@@ -73,7 +73,8 @@ def _floats(name: str, values: ArrayLike) -> Array:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
 
 
-def _checked_starts(model: Model, initial: ArrayLike) -> Array:
+def checked_starts(model: Model, initial: ArrayLike) -> Array:
+    """Return one start, or one a row, as floats, or say what is wrong with them."""
     starts, states = np.atleast_1d(_floats("initial", initial)), model.states
     if starts.ndim > 2 or starts.shape[-1] != len(states):
         raise ValueError(

@@ -18,7 +18,8 @@ from sympy.printing.conventions import split_super_sub
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
 from crabmodels.display import BOOK_VARIABLE
-from crabmodels.dynamics.model import Model, exact, require_known
+from crabmodels.dynamics.model import Model, require_known, substituted
+from crabmodels.dynamics.numeric import per_capita
 
 
 class Preset(NamedTuple):
@@ -110,8 +111,8 @@ def _form(title: str, model: Model) -> str:
     formulas = {model.symbols[name]: formula for name, formula in model.formulas.items()}
     rates = sp.Matrix(list(model.rates.values())).xreplace(formulas)
     # A state whose rate is a multiple of itself is followed by its logarithm.
-    shares = [sp.Add(*(t / x for t in sp.Add.make_args(rates[i]))) for i, x in enumerate(states)]
-    logs = [not g.subs(x, 0).has(sp.zoo, sp.nan) for x, g in zip(states, shares, strict=True)]
+    shares = [per_capita(rate, x) for rate, x in zip(rates, states, strict=True)]
+    logs = [share is not None for share in shares]
     growth = sp.Matrix([shares[i] if log else rates[i] for i, log in enumerate(logs)])
     stretch = sp.diag(*(x if log else 1 for x, log in zip(states, logs, strict=True)))
     functions = {
@@ -146,7 +147,7 @@ def _polynomials(
     """List the rates' numerators, and for each state the polynomials that it may be a root of."""
     symbols = [*states, *inputs]
     ring = fmpz_mpoly_ctx.get(("x", len(symbols)))
-    rates = rates.xreplace({number: exact(float(number)) for number in rates.atoms(sp.Float)})
+    rates = substituted(rates, {})
     if not all(rate.is_rational_function(*symbols) for rate in rates):
         raise ValueError("the explorer needs rates that are rational in states and parameters")
     tops = (sp.Poly(sp.numer(sp.together(rate)), *symbols).clear_denoms()[1] for rate in rates)

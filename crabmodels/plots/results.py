@@ -14,7 +14,17 @@ from crabmodels.dynamics.diagram import Diagram
 from crabmodels.dynamics.model import require_known
 from crabmodels.dynamics.plane import CountMap, Folds
 from crabmodels.dynamics.simulation import Trajectory
-from crabmodels.plots.style import BLUE, COLOURS, DASHES, GREY, INK, ORANGE, STYLE, subplots
+from crabmodels.plots.style import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    ORANGE,
+    STYLE,
+    legend_entries,
+    subplots,
+)
 
 _LINES: dict[bool, dict[str, Any]] = {
     True: {"color": BLUE, "linewidth": 2.2, "zorder": 2.2, "gid": "stable"},
@@ -47,16 +57,15 @@ def plot(result: object, ax: Axes | None = None, **options: Any) -> Axes:
     with plt.rc_context(STYLE):
         axes = ax or subplots()[1]
         _draw(result, axes, **options)
-        handles, labels = axes.get_legend_handles_labels()
+        handles, labels = legend_entries(axes)
         if legend and handles:
             # Under the axes, a legend cannot hide a curve. A caller's own axes keep theirs inside.
-            entries = dict(zip(labels, handles, strict=True))
             if ax is None:
-                columns = len(entries) if len(entries) <= 4 else 3
+                columns = len(labels) if len(labels) <= 4 else 3
                 place: Any = {"loc": "outside lower center", "ncols": columns}
-                axes.figure.legend(entries.values(), entries.keys(), **place)
+                axes.figure.legend(handles, labels, **place)
             else:
-                axes.legend(entries.values(), entries.keys())
+                axes.legend(handles, labels)
     return axes
 
 

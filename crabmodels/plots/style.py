@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
@@ -40,6 +41,13 @@ STYLE: dict[Any, Any] = {
     "lines.markersize": 5,
     "savefig.dpi": 170,
 }
+
+
+def legend_entries(ax: Axes) -> tuple[list[Any], list[str]]:
+    """Return handles and labels for a legend, with a repeated label only once."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    return list(entries.values()), list(entries)
 
 
 def subplots(

@@ -8,8 +8,8 @@ import sympy as sp
 
 from crabmodels.display import number, text
 from crabmodels.dynamics.steady import equilibria
-from crabmodels.ledger import Finding, Formula, Ledger
-from crabmodels.thesis import general
+from crabmodels.ledger import Finding, Formula
+from crabmodels.thesis import claims, general
 from crabmodels.thesis.direction import (
     critical_saturation,
     effects,
@@ -39,9 +39,7 @@ def _general_parameter(symbol: sp.Symbol) -> float:
 
 
 def _table_3_1_follows() -> Finding:
-    parts = Ledger(__package__, "analysis").entries(
-        *(f"table:3.1/{s}" for s in general.conversions())
-    )
+    parts = claims.entries(*(f"table:3.1/{s}" for s in general.conversions()))
     right = sum(part.verdict == "reproduced" for part in parts)
     return Finding(right == len(parts), f"{right} of the {len(parts)} follow by (3.2) and (3.4).")
 
@@ -132,7 +130,7 @@ def _saturation(response: str) -> sp.Expr:
 
 
 def _saturation_with_printed_m() -> Finding:
-    theirs = sp.Add(*Ledger(__package__, "analysis").printed("eq:3.39")) / (phi1 * phi2 * epsilon)
+    theirs = sp.Add(*claims.printed("eq:3.39")) / (phi1 * phi2 * epsilon)
     ours, known = _saturation("holling"), general.values(reading("holling", gamma4=6))
     printed, derived = (float(each.xreplace(known)) for each in (theirs, ours))
     evidence = (

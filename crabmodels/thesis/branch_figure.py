@@ -6,7 +6,7 @@ from matplotlib.text import Annotation
 
 from crabmodels.dynamics.diagram import Diagram
 from crabmodels.plots.results import plot
-from crabmodels.plots.style import GREY, INK, subplots
+from crabmodels.plots.style import GREY, INK, legend_entries, subplots
 from crabmodels.thesis.regimes import bistable_range, thresholds
 
 _NAMES = r"$\nu_1^*$", r"$\nu_1^\#$", r"$\tilde\nu_1$"
@@ -36,9 +36,9 @@ def branch_figure(diagram: Diagram) -> Figure:
     crabs.set_xlabel("")
     bivalves.margins(y=0.2)
     bivalves.locator_params(axis="y", nbins=7, steps=[1, 2, 5, 10])
-    entries = dict(zip(*reversed(crabs.get_legend_handles_labels()), strict=True))
-    columns = 3 if len(entries) > 4 else 4
-    figure.legend(entries.values(), entries.keys(), loc="lower center", ncols=columns)
+    handles, labels = legend_entries(crabs)
+    columns = 3 if len(labels) > 4 else 4
+    figure.legend(handles, labels, loc="lower center", ncols=columns)
     figure.align_ylabels()
     return figure
 

@@ -41,6 +41,11 @@ _LABELS = {
 }
 
 
+def at_infinity(rate: sp.Expr, state: sp.Symbol) -> sp.Expr:
+    """Return the limit of a rational feeding rate as one density grows without bound."""
+    return sp.cancel(rate.xreplace({state: 1 / state})).xreplace({state: 0})
+
+
 def saturating() -> dict[sp.Symbol, sp.Expr]:
     """Return (1.3), with its denominators abbreviated as x1 and x2."""
     slowed = {a: a / x1, a_prime: a_prime / x2, alpha: alpha / x2}

@@ -14,6 +14,7 @@ from crabmodels.thesis.forerunners import (
     N,
     P,
     R,
+    at_infinity,
     holt_polis,
     saturating,
     verdy_amarasekare,
@@ -47,7 +48,7 @@ def _juveniles() -> Finding:
 
 def _levels_off(kind: str, accelerates: bool) -> Finding:
     intake = RESPONSES[kind] / P
-    ceiling = sp.cancel(intake.xreplace({N: 1 / N})).xreplace({N: 0})
+    ceiling = at_infinity(intake, N)
     slope = intake.diff(N).xreplace({N: 0})
     holds = not ceiling.has(sp.zoo, sp.nan) and (slope == 0) == accelerates
     return Finding(holds, f"It starts with slope {text(slope)} and tends to {text(ceiling)}.")

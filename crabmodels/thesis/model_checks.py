@@ -28,13 +28,9 @@ def _adapted() -> list[sp.Expr]:
 
 
 def _feeding_limits() -> Finding:
-    much_resource, many_young = (_at_infinity(FLOWS["C_PR"].rate, food) for food in (R, N))
+    much_resource, many_young = (old.at_infinity(FLOWS["C_PR"].rate, food) for food in (R, N))
     holds = much_resource != 0 and not (much_resource / P).has(*STATES) and many_young == 0
     return Finding(holds, f"The limits are {text(much_resource)} and {text(many_young)}.")
-
-
-def _at_infinity(rate: sp.Expr, state: sp.Symbol) -> sp.Expr:
-    return sp.cancel(rate.xreplace({state: 1 / state})).xreplace({state: 0})
 
 
 def _arrows() -> Finding:

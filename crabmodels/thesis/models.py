@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from crabmodels.dynamics.model import Model, checked_value, require_known
+from crabmodels.dynamics.model import Model, from_table
 from crabmodels.thesis.parameters import parameter_set
 
 U, V, W = sp.symbols("U V W")
@@ -33,12 +33,7 @@ _LOTKA_VOLTERRA = _rates(sp.S.One, sp.S.One)
 
 
 def _model(name: str, rates: dict, parameters: str, changes: dict[str, float]) -> Model:
-    values = dict(parameter_set(parameters))
-    require_known(changes, values)
-    values |= {key: checked_value(key, value, True) for key, value in changes.items()}
-    used = {symbol.name for rate in rates.values() for symbol in rate.free_symbols}
-    values = {key: value for key, value in values.items() if key in used}
-    return Model(rates, values, name=name, time="s", nonnegative=True, labels=LABELS)
+    return from_table(rates, parameter_set(parameters), changes, name=name, time="s", labels=LABELS)
 
 
 def holling(parameters: str = "listing", **changes: float) -> Model:

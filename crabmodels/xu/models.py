@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from crabmodels.dynamics.model import Model, checked_value, require_known
+from crabmodels.dynamics.model import Model, from_table, require_known
 from crabmodels.fisheries.curves import FISHING, RECRUITMENT
 
 J, A, beta, m, p, x, k_max = sp.symbols("J A beta m p x k_max")
@@ -63,17 +63,9 @@ def model(
     require_known([recruitment], RECRUITMENT, "recruitment")
     require_known([predation], PREDATION, "predation")
     require_known([fishing], FISHING, "fishing")
-    require_known(changes, DEFAULTS)
     rates = {
         J: RECRUITMENT[recruitment] - PREDATION[predation] - beta * J,
         A: beta * J - m * A - FISHING[fishing],
     }
-    values = DEFAULTS | {key: checked_value(key, value, True) for key, value in changes.items()}
-    used = {symbol.name for rate in rates.values() for symbol in rate.free_symbols}
-    return Model(
-        rates,
-        {key: value for key, value in values.items() if key in used},
-        name=f"xu_{recruitment}_{predation}_{fishing}",
-        nonnegative=True,
-        labels=LABELS,
-    )
+    name = f"xu_{recruitment}_{predation}_{fishing}"
+    return from_table(rates, DEFAULTS, changes, name=name, labels=LABELS)

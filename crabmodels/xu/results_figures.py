@@ -14,7 +14,18 @@ from crabmodels.dynamics.plane import CountMap, Folds
 from crabmodels.dynamics.steady import equilibria
 from crabmodels.plots.phase import phase_plane
 from crabmodels.plots.results import plot
-from crabmodels.plots.style import BLUE, DASHES, GOLD, GREEN, GREY, INK, ORANGE, PINK, subplots
+from crabmodels.plots.style import (
+    BLUE,
+    DASHES,
+    GOLD,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    legend_entries,
+    subplots,
+)
 
 _BELOW: dict[str, Any] = {"loc": "outside lower center", "ncols": 5}
 
@@ -34,8 +45,7 @@ def regions(counts: CountMap, folds: Folds) -> Axes:
     figure, ax = subplots()
     for result in counts, folds:
         plot(result, ax, legend=False)
-    entries = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(entries.values(), entries.keys(), **_BELOW)
+    figure.legend(*legend_entries(ax), **_BELOW)
     return ax
 
 

@@ -40,7 +40,7 @@ class System:
     """
 
     def __init__(self, model: Model, ranges: Mapping[str, tuple[float, float]]) -> None:
-        self.model, self.n = model, len(model.states)
+        self.n = len(model.states)
         if self.n > MAX_STATES:
             raise too_large(f"it has {self.n} states, and the limit is {MAX_STATES}")
         self.spare = self.n + len(ranges)
