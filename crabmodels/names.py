@@ -4,12 +4,17 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
-def require_known(names: Iterable[str], known: Collection[str], kind: str = "parameter") -> None:
-    """Refuse a name that is not known, suggesting the nearest one."""
+def require_known(
+    names: Iterable[str], known: Collection[str], kind: str = "parameter", advice: str = ""
+) -> None:
+    """Refuse a name that is not known, suggesting the nearest one.
+
+    The message ends with the choices or, where they are too many to list, with `advice`.
+    """
     for name in names:
         if name not in known:
             folded = {option.lower(): option for option in known}
             near = get_close_matches(str(name).lower(), folded, n=1, cutoff=0.5)
             hint = f"; did you mean {folded[near[0]]!r}?" if near else "."
-            choices = ", ".join(known) or "none"
-            raise ValueError(f"unknown {kind} {name!r}{hint} The choices are: {choices}")
+            ending = advice or f"The choices are: {', '.join(known) or 'none'}"
+            raise ValueError(f"unknown {kind} {name!r}{hint} {ending}")

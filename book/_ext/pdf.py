@@ -3,16 +3,15 @@
 import base64
 import io
 import logging
-import os
 import re
-import shutil
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import chromium
 import printed
-from playwright.sync_api import Browser, Page, Playwright, sync_playwright
+from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
 
 from crabmodels.ledger.plain import plain
@@ -33,19 +32,6 @@ _NUMBER = """(pages) => {
   for (const line of document.querySelectorAll(".contents a"))
     line.querySelector("b").textContent = pages[line.hash.slice(1)] + 1;
 }"""
-
-
-def chromium(playwright: Playwright) -> Browser:
-    """Start the machine's Chromium or Chrome, or else Playwright's own."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
-    if not Path(path).exists():
-        sys.exit(
-            "The PDF is printed by Chromium, and none was found. Install it, name it in the "
-            "variable CHROMIUM, or run `.venv/bin/playwright install chromium`."
-        )
-    flags = ["--disable-background-networking", "--disable-component-update"]
-    return playwright.chromium.launch(executable_path=path, args=flags)
 
 
 def still_explorers(page: Page, site: Path, chapter: printed.Chapter) -> None:
@@ -111,7 +97,11 @@ def main(site: Path) -> None:
     logging.getLogger("pypdf").setLevel(logging.ERROR)  # it frets over a count in Chromium's file
     book = printed.chapters(site)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        context = chromium(playwright).new_context(
+        try:
+            browser = chromium.launch(playwright)
+        except FileNotFoundError as error:
+            sys.exit(f"The PDF is printed by Chromium. {error}")
+        context = browser.new_context(
             viewport={"width": 760, "height": 1000}, device_scale_factor=2.5, offline=True
         )
         context.set_default_timeout(600_000)

@@ -56,11 +56,7 @@ def _chosen(names: list[str]) -> "list[Entry]":
         paper, _, rest = claim.partition(":")
         for name in {paper, claim, rest, claim.partition("/")[0], rest.partition("/")[0]}:
             meanings.setdefault(name, []).append(claim)
-    try:
-        require_known(names, meanings, "paper or claim")
-    except ValueError as error:
-        problem = str(error).partition(" The choices")[0]
-        raise ValueError(f"{problem} Run it with no name to see every id.") from None
+    require_known(names, meanings, "paper or claim", "Run it with no name to see every id.")
     wanted = {claim for name in names or ledgers for claim in meanings[name]}
     chosen = [claim for claim in everything if claim in wanted]
     return [ledgers[claim.partition(":")[0]][claim] for claim in progress(chosen, "claims")]

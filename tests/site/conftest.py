@@ -1,7 +1,6 @@
 """The built book, and a Chromium page to read it in."""
 
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -22,15 +21,15 @@ def site():
 
 @pytest.fixture(scope="session")
 def browser():
+    import chromium
     from playwright.sync_api import sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
-        path = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
-        if not Path(path).exists():
-            unavailable("no Chromium is installed")
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+        try:
+            started = chromium.launch(playwright)
+        except FileNotFoundError as error:
+            unavailable(str(error))
+        yield started
 
 
 @pytest.fixture
