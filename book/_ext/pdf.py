@@ -114,6 +114,7 @@ def main(site: Path) -> None:
         page.goto(whole.as_uri())
         if clipped := page.evaluate(_FIT):
             sys.exit(f"These would run off the page: {', '.join(clipped)}")
+        page.evaluate(Path(__file__).with_name("pages.js").read_text(encoding="utf-8"))
 
         def printout() -> PdfReader:
             return PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True, print_background=True)))

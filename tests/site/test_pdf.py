@@ -1,5 +1,6 @@
 """The book as a PDF, once `make pdf` has printed it."""
 
+import io
 import os
 import re
 from pathlib import Path
@@ -7,7 +8,8 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-TOC = (Path(__file__).parents[2] / "_toc.yml").read_text()
+ROOT = Path(__file__).parents[2]
+TOC = (ROOT / "_toc.yml").read_text()
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +55,30 @@ def test_it_has_the_papers_numbers_and_the_solutions_but_no_web_furniture(texts)
     assert whole.count("Solution") >= whole.count("Exercise") > 10
     for furniture in ("Show the code", "Hide the", "Skip to main", "\\begin{", "\\("):
         assert furniture not in whole
+
+
+@pytest.mark.parametrize(
+    ("free", "expected"),
+    [
+        (170, ["Before. Caption. After. Next Last:"]),
+        (102, ["Before. Caption.", "After. Next Last:"]),  # it fits if it is a little smaller
+        (70, ["Before. After.", "Caption. Next Last:"]),  # the heading keeps its sentence
+    ],
+)
+def test_a_figure_leaves_no_hole(page, free, expected):
+    """The figure is 108 mm tall, and `free` millimetres of the page are left for it."""
+    picture = "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 4 3'/>"
+    page.emulate_media(media="print")
+    page.set_content(f"""<!DOCTYPE html><article><section>
+        <p style="height: {249 - free - 7}mm">Before.</p>
+        <figure><img src="{picture}"><figcaption>Caption.</figcaption></figure>
+        <p style="height: 15mm; break-inside: avoid">After.</p>
+        <section><h2>Next</h2><p>Last:</p></section></section></article>""")
+    page.add_style_tag(path=ROOT / "book/_ext/print.css")
+    page.evaluate((ROOT / "book/_ext/pages.js").read_text())
+    pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    words = [re.findall(r"[A-Z][a-z]+[.:]?", each.extract_text()) for each in pages]
+    assert [" ".join(each) for each in words] == expected
 
 
 def test_the_front_page_links_to_it(site, pdf):
