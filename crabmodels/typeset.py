@@ -55,7 +55,8 @@ def latex(value: object) -> str:
 class Equations:
     """Pairs of left and right sides, aligned on their equals signs.
 
-    A right side given as a list is a sum with one item a line.
+    A right side given as a list is a sum with one item a line. The book's pages join those
+    lines again where there is room.
     """
 
     def __init__(self, pairs: Iterable[tuple[object, object]]) -> None:
@@ -76,7 +77,7 @@ class Equations:
 def _broken(right: object) -> str:
     first, *rest = map(latex, right if isinstance(right, list) else [right])
     signed = (line if line.startswith("-") else f"+ {line}" for line in rest)
-    return " \\\\\n&\\quad {} ".join([first, *signed])
+    return " \\\\[0.4ex]\n&\\quad {} ".join([first, *signed])
 
 
 def breakable(markdown: str) -> str:

@@ -1,8 +1,9 @@
-"""The Sphinx extension for how the pages look: verdict marks, and mends to the theme."""
+"""The Sphinx extension for how the pages look: verdict marks, spacing, and mends to the theme."""
 
 from typing import Any
 
 from marks import place_marks
+from spacing import bind_formulas, bind_units
 from sphinx.application import Sphinx
 
 
@@ -19,7 +20,9 @@ def drop_old_role(app: Sphinx, page: str, _: str, context: dict[str, Any], doctr
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("doctree-resolved", bind_units)
     app.connect("html-page-context", place_marks)
+    app.connect("html-page-context", bind_formulas)
     app.connect("html-page-context", drop_old_role)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

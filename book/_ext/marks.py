@@ -82,6 +82,6 @@ def _tidy(fold: Tag) -> None:
         return
     verdicts = [_verdict(panel) for panel in panels]
     counts = [f"{verdicts.count(each)} {each}" for each in _SIGNS if each in verdicts]
-    fold.select("summary")[0].string = f"From the text: {', '.join(counts)}"
+    fold.select("summary")[0].string = f"Checks of the text: {', '.join(counts)}"
     for place in fold.select("[id^=claim-]"):
         fold.insert_before(place)

@@ -2,17 +2,42 @@
 (() => {
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
-  /* Shrink a formula that is wider than its column. Past `least`, it scrolls instead. */
+  /* Long sums are written in short lines, for a phone. Typeset each a second time, unbroken. */
+  const CONTINUATION = /\\\\(\[[^\]]*\])?\s*&\\quad/g;
+  let twins;
+  function typesetUnbroken() {
+    return [...MathJax.startup.document.math].flatMap(({ math, typesetRoot: broken }) => {
+      const joined = math.replace(CONTINUATION, "");
+      if (joined === math) return [];
+      const unbroken = MathJax.tex2chtml(joined);
+      unbroken.style.fontSize = broken.style.fontSize;
+      broken.after(unbroken);
+      return [{ broken, unbroken }];
+    });
+  }
+
+  /* The width of a formula's column, as a multiple of its own. */
+  function room(formula) {
+    const holder = formula.parentElement;
+    const column = holder.hasAttribute("display") ? holder : holder.closest("p, li, div, article");
+    const width = formula.getBoundingClientRect().width;
+    return width && column.clientWidth ? (column.clientWidth - 4) / width : 1;
+  }
+
+  /* Break a formula that is wider than its column, then shrink it. Past `least`, it scrolls. */
   function fitFormulas() {
     const least = matchMedia("print").matches ? 0 : 0.7;
+    twins ??= window.MathJax?.startup ? typesetUnbroken() : [];
     const formulas = all(".bd-article mjx-container > mjx-math");
     for (const formula of formulas) formula.style.fontSize = "";
-    const scales = formulas.map((formula) => {
-      const holder = formula.parentElement;
-      const column = holder.hasAttribute("display") ? holder : holder.closest("p, li, div, article");
-      const width = formula.getBoundingClientRect().width;
-      return width && column.clientWidth ? (column.clientWidth - 4) / width : 1;
-    });
+    const choose = ({ broken, unbroken }, fits) => {
+      broken.style.display = fits ? "none" : "";
+      unbroken.style.display = fits ? "" : "none";
+    };
+    for (const twin of twins) choose(twin, true);
+    const fitting = twins.map(({ unbroken }) => room(unbroken.firstChild) >= 1);
+    twins.forEach((twin, i) => choose(twin, fitting[i]));
+    const scales = formulas.map(room);
     formulas.forEach((formula, i) => {
       if (scales[i] < 1) formula.style.fontSize = `${Math.max(scales[i], least) * 100}%`;
     });
@@ -84,7 +109,13 @@
       cancelAnimationFrame(queued);
       queued = requestAnimationFrame(fit);
     };
-    addEventListener("resize", soon);
+    // The column also changes without the window, as when the sidebar slides.
+    let width;
+    const column = new ResizeObserver(([{ contentRect }]) => {
+      if (contentRect.width !== width) soon();
+      width = contentRect.width;
+    });
+    all(".bd-article").forEach((article) => column.observe(article));
     document.addEventListener("toggle", soon, true);
   });
 })();

@@ -63,6 +63,37 @@ def test_page_meets_wcag_aa_in_both_themes(site, page, name):
     assert not violations(page, ["cat.color"])
 
 
+SCROLLING = """[...document.querySelectorAll("article mjx-container[display]")]
+  .filter((formula) => formula.scrollWidth > formula.clientWidth + 1).length"""
+
+
+def test_a_sum_is_broken_into_lines_only_where_it_does_not_fit(site, page):
+    def lines(number):
+        shown = page.locator(f"#equation-thesis-eq-{number} mjx-container:visible")
+        return shown.locator("mjx-mtable mjx-mtable mjx-mtr").count()
+
+    page.goto((site / "book/thesis/holling.html").as_uri())
+    page.evaluate(UNFOLD)
+    assert (lines("3-35"), lines("3-37"), page.evaluate(SCROLLING)) == (4, 4, 0)
+    # The column narrows though the window does not, as when a sidebar opens.
+    page.add_style_tag(content="article { width: 400px }")
+    page.evaluate(UNFOLD)
+    assert (lines("3-35"), lines("3-37"), page.evaluate(SCROLLING)) == (7, 4, 0)
+
+
+def test_a_value_stays_with_its_symbol_and_its_unit(site, page):
+    page.goto((site / "book/thesis/holling.html").as_uri())
+    page.evaluate(UNFOLD)
+    assert "0.85\N{NO-BREAK SPACE}%" in page.text_content("article")
+    page.add_style_tag(content="figcaption { width: 1px }")
+    phrase = page.locator("#thesis-fig-3-3 .together", has_text="3.917")
+    assert phrase.bounding_box()["height"] < 30
+
+
+def test_the_thesis_is_cited_as_what_it_is(site):
+    assert "Honors Theses" in (site / "book/reference/bibliography.html").read_text("utf-8")
+
+
 def violations(page, tags):
     options = {"runOnly": {"type": "tag", "values": tags}, "resultTypes": ["violations"]}
     # Each glyph of a formula is an element with no text, and checking them all is slow.
