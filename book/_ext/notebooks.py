@@ -1,4 +1,11 @@
-"""Write each chapter's notebook: one copy to download, and one linked to the rest for the lab."""
+"""Write each chapter's notebook: one copy to download, and one linked to the rest for the lab.
+
+A notebook is made from the executed chapter, without running it again. Text that quotes glued
+values becomes an output that follows `glue`, and is marked when it may be out of date. Cells
+that the page hides are folded. Numbers and citations are the page's, with a closing list of
+works. Asides become quotations, and layouts give their contents in order. Raw HTML, and any
+output with a script, is left out.
+"""
 
 import json
 from collections.abc import Iterator

@@ -6,6 +6,8 @@ Exact algebra would take those at their word, and miss that two terms cancel.
 
 Simple numbers are scarce: about one random float in 20,000 lies within rounding of one.
 So a long float that does is read as that number, and any other keeps all its digits.
+A parameter or a grid value must round back to the same float. A number in a rate, or the end of
+a range, is allowed the error of a few operations, and the residue of decimals that cancel is zero.
 """
 
 import math

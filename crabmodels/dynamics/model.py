@@ -19,8 +19,9 @@ class Model:
 
     `rates` maps each state to its rate of change. `parameters` gives each other symbol, by
     name, a number or a formula in the numeric parameters. The symbol named by `time`, if it is
-    given no value, is time. With `nonnegative`, negative parameters and starts are refused.
-    `labels` gives axis labels by name, "time" included. A model is immutable.
+    given no value, is time. With `nonnegative`, negative parameters and starts are refused,
+    and a run that goes below zero warns. `labels` gives axis labels by name, "time" included.
+    A model is immutable.
 
     >>> import sympy as sp
     >>> x, r, k = sp.symbols("x r k")

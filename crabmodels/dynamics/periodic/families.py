@@ -39,8 +39,10 @@ class Family(Tabulated):
     """Cycles in order from a Hopf point, which is listed as a cycle of no size.
 
     `parameter`, `period` and `stable` have a value for each cycle, and `minimum` and `maximum`
-    a row. `end` is "edge", "hopf", "infinite_period" or "extinction", or "failed" if the family
-    goes on but could not be followed. `reason` says the same in words.
+    a row. `end` is "edge" (of the range), "hopf", "infinite_period" (the period grows while the
+    parameter stands still, to five digits) or "extinction" (it joins a cycle that lacks a
+    population). It is "failed" if the family goes on but could not be followed, as at a centre.
+    `reason` says the same in words.
     """
 
     diagram: Diagram
