@@ -11,8 +11,6 @@ import sympy as sp
 
 from crabmodels.display import number, text
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
-
 
 @dataclass(frozen=True)
 class Formula:
@@ -61,17 +59,15 @@ def compare_formulas(shown: str | list[Any], computed: Any) -> Comparison:
     if not wrong or len(gaps) == 1:
         return Comparison(not wrong, text(theirs), text(ours))
     published, found = (
-        "; ".join(f"{_place(at, gaps.cols)}, {text(side[at])}" for at in wrong)
-        for side in (left, right)
+        "; ".join(text(side[at]) + _place(at, gaps.cols) for at in wrong) for side in (left, right)
     )
     return Comparison(False, published, found)
 
 
 def _place(at: tuple[int, ...], columns: int) -> str:
+    """Say where an entry of a matrix stands. One of a list of formulas is known by sight."""
     row, column = at
-    if columns == 1 and row < len(_ORDINALS):
-        return f"on the {_ORDINALS[row]} line"
-    return f"at ({row + 1}, {column + 1})"
+    return f" at ({row + 1}, {column + 1})" if columns > 1 else ""
 
 
 def _is_zero(gap: sp.Expr) -> bool:

@@ -93,8 +93,9 @@ def remark(entry: Entry) -> str:
 def difference(entry: Entry) -> str:
     """Say in a line what a slip is, or where an inherited difference comes from."""
     if not entry.cause:
-        terms = "; ".join(f"<mark>{wrong}</mark> should be {right}" for wrong, right in entry.mends)
-        return f"A slip in {_mention(entry)}: {terms}."
+        mend = "<mark>{}</mark> should be " + ("*{}*" if entry.form == "says" else "{}")
+        terms = "; ".join(mend.format(*pair) for pair in entry.mends)
+        return f"{'Slips' if entry.mends[1:] else 'A slip'} in {_mention(entry)}: {terms}."
     cause = link(entry.cause, _mention(entry.cause))
     if entry.supports is False:
         return f"Our data do not bear out {_mention(entry)}, for the same reason as {cause}."

@@ -12,7 +12,7 @@ from crabmodels.thesis import biomass, figures, scaling
 def test_only_the_birth_rate_differs_in_2_5():
     n, h, b_prime = sp.symbols("n h b_prime")
     assert scaling.groups()[sp.Symbol("nu1")] == n * h / b_prime
-    assert thesis.claims["eq:2.5"].published == r"on the sixth line, $\frac{h n}{b}$"
+    assert thesis.claims["eq:2.5"].published == r"$\frac{h n}{b}$"
 
 
 @pytest.mark.parametrize(
