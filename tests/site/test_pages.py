@@ -1,11 +1,13 @@
 """Every built page, read from file:// with the network off."""
 
+import io
 import re
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from matplotlib.image import imread
 
 from crabmodels import thesis, xu
 from crabmodels.ledger.report import anchor
@@ -88,6 +90,21 @@ def test_a_value_stays_with_its_symbol_and_its_unit(site, page):
     page.add_style_tag(content="figcaption { width: 1px }")
     phrase = page.locator("#thesis-fig-3-3 .together", has_text="3.917")
     assert phrase.bounding_box()["height"] < 30
+
+
+def test_in_the_dark_a_figure_joins_the_page_and_its_shading_still_shows(site, page):
+    page.emulate_media(color_scheme="dark")
+    page.goto((site / "book/thesis/holling.html").as_uri())
+    page.evaluate(UNFOLD)
+    figure = page.locator("#thesis-fig-3-4")
+    caption, picture = (
+        255 * imread(io.BytesIO(figure.locator(part).screenshot()))[..., 0]
+        for part in ("figcaption", "img")
+    )
+    row = picture[len(picture) // 6]
+    band, blank = row[round(0.58 * len(row))], row[round(0.8 * len(row))]
+    assert blank == pytest.approx(caption[0, 0], abs=1)
+    assert band > blank + 10
 
 
 def test_the_thesis_is_cited_as_what_it_is(site):
