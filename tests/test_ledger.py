@@ -11,7 +11,7 @@ from crabmodels.ledger import Estimate, Finding, Formula
 from crabmodels.ledger.plain import plain
 from crabmodels.ledger.report import Report
 from crabmodels.ledger.verdicts import EVIDENCE, VERDICTS, failed, judge
-from crabmodels.ledger.wording import causes
+from crabmodels.ledger.wording import causes, difference
 from crabmodels.typeset import breakable
 
 a, b, phi = sp.symbols("a b phi", positive=True)
@@ -84,6 +84,12 @@ def test_a_slip_gets_a_line_only_if_its_mend_is_enough():
     assert worse.weight == "result"
     assert "claim-result" in markdown(worse)
     assert judge("xu:eq:1", SLIP, a * b + a).weight == ""
+
+
+def test_a_slip_in_words_is_plain_on_a_terminal():
+    record = {"what": "it", "says": "So $h < 0$.", "mend": [["$h < 0$", "$h > 0$"]]}
+    slip = judge("xu:text:sign", record, Finding(False, "It is positive."))
+    assert plain(difference(slip)) == "A slip in it: h < 0 should be h > 0."
 
 
 def test_a_difference_is_inherited_only_while_its_cause_differs():

@@ -93,7 +93,7 @@ def remark(entry: Entry) -> str:
 def difference(entry: Entry) -> str:
     """Say in a line what a slip is, or where an inherited difference comes from."""
     if not entry.cause:
-        mend = "<mark>{}</mark> should be " + ("*{}*" if entry.form == "says" else "{}")
+        mend = "<mark>{}</mark> should be " + ("<i>{}</i>" if entry.form == "says" else "{}")
         terms = "; ".join(mend.format(*pair) for pair in entry.mends)
         return f"{'Slips' if entry.mends[1:] else 'A slip'} in {_mention(entry)}: {terms}."
     cause = link(entry.cause, _mention(entry.cause))
