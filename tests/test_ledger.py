@@ -63,8 +63,8 @@ def test_a_verdict_cannot_be_written_by_hand_or_left_unexplained(record):
 def test_a_difference_shows_both_sides_and_whether_it_matters():
     record = {"what": "it", "formula": [["a", "1"], ["1", "b"]], "changes_conclusion": True}
     shown = Report([judge("xu:eq:1", record, sp.Matrix([[a, 1], [2, b]]))])._repr_markdown_()
-    assert "at (2, 1), $1$" in shown
-    assert "at (2, 1), $2$" in shown
+    assert "*Printed:* $1$ at (2, 1)" in shown
+    assert "*We get:* $2$ at (2, 1)" in shown
     assert "changes a conclusion" in shown
 
 

@@ -21,7 +21,7 @@ LINEAR, HOLLING = "lotka_volterra", "holling"
 def test_where_the_printed_matrices_go_wrong():
     gaps = thesis.claims.printed("eq:3.22") - general.jacobian(0, V, W)
     assert set(gaps.expand().todok()) == {(1, 0), (1, 1), (1, 2), (2, 1)}
-    assert thesis.claims["eq:3.25"].computed.startswith("on the third line")
+    assert thesis.claims["eq:3.25"].computed.startswith(r"$\epsilon y + z")  # the third alone
 
 
 @pytest.mark.parametrize("response", [LINEAR, HOLLING])
