@@ -98,7 +98,9 @@ def difference(entry: Entry) -> str:
         return f"{'Slips' if entry.mends[1:] else 'A slip'} in {_mention(entry)}: {terms}."
     cause = link(entry.cause, _mention(entry.cause))
     if entry.supports is False:
-        return f"Our data do not bear out {_mention(entry)}, for the same reason as {cause}."
+        return (
+            f"Our data differ from the paper's in {cause}, and do not bear out {_mention(entry)}."
+        )
     kind = "slip" if entry.cause.weight == SLIP else "difference"
     return f"The {kind} in {cause} carries over to {_mention(entry)}."
 

@@ -92,7 +92,7 @@ def estimate(
     1990-2017 (1990-2008 for fishing) if the survey spans those years, and otherwise all.
 
     ``juvenile_multiplier`` turns the survey's juveniles into true female juveniles. The paper's
-    is unpublished. The default is the one that gives the shipped table the paper's mean of 118
+    is not printed. The default is the one that gives the shipped table the paper's mean of 118
     recruits; it describes the gear, so it is not calibrated again for other files or years.
     ``area`` is in km². The fishing curves take the stock of females to be the adults plus
     ``juveniles_in_stock`` times the juveniles: by default half of them, as counted.
