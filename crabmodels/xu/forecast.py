@@ -14,7 +14,7 @@ from numpy.random import Generator
 from scipy.optimize import least_squares
 
 from crabmodels.fisheries.fitting import fit_recruitment
-from crabmodels.fisheries.survey import Survey
+from crabmodels.fisheries.survey import Survey, read_survey
 from crabmodels.names import require_known
 from crabmodels.xu import annual
 from crabmodels.xu.estimation import ADULT_MORTALITY, JUVENILE_MORTALITY
@@ -233,6 +233,7 @@ def ahead(
 
 def rolling(candidate: str, survey: Survey | None = None, training: int = 10) -> Trial:
     """Forecast each winter from the one before, once there are ``training`` pairs to learn from."""
+    survey = read_survey() if survey is None else survey  # once, and not for every origin
     counts = record(survey)
     origins = counts.linked()[training:]
     if training < _FEWEST or len(origins) < 3:
