@@ -151,8 +151,6 @@ def _pair(layout: Layout, adults: Column, young: Column, lag: int | None) -> Sto
     if not layout.dates and adults.cells.keys() != young.cells.keys():
         raise ValueError(f"{adults} and {young} share no rows, and there are no years to pair by")
     figures, notes = Figures(layout, [adults, young]), layout.notes
-    if layout.sheet.name:
-        notes.insert(0, f"Read the sheet {layout.sheet.name!r}.")
     notes.append(f"Read {adults} as the stock and {young} as the recruits, in their own units.")
     notes += [f"Read {layout.dates} as the year."] if layout.dates else []
     # A pair is known by its spawners' year or, failing that, by its row.

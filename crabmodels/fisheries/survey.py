@@ -133,8 +133,6 @@ class _Reader:
 
     def survey(self) -> Survey:
         self.layout.check(self.used)
-        if self.layout.sheet.name:
-            self.notes.insert(0, f"Read the sheet {self.layout.sheet.name!r}.")
         self.notes.append(f"Read {self.dates} as the year in which each winter ended.")
         self.check_pairing()
         series = {name: self.series(name) for name in NAMES if name != "years"}

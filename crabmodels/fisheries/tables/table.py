@@ -67,6 +67,10 @@ class Layout:
     faults: list[str] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)  # rows that have no year, and do not say why
 
+    def __post_init__(self) -> None:
+        if self.sheet.name:
+            self.notes.append(f"Read the sheet {self.sheet.name!r}.")
+
     def check(self, used: Iterable[Column], advice: str = "") -> None:
         """Refuse what leaves the figures of these columns in doubt."""
         used = list(used)
